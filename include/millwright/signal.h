@@ -1,0 +1,60 @@
+/* Signals: the values that a machine reports, and the settings that it reads. */
+#ifndef MILLWRIGHT_SIGNAL_H
+#define MILLWRIGHT_SIGNAL_H
+
+#include <millwright/status.h>
+
+/* How far a value can be trusted. Any OPC UA StatusCode is allowed. */
+typedef uint32_t mw_quality;
+#define MW_QUALITY_GOOD 0x00000000U
+#define MW_QUALITY_UNCERTAIN 0x40000000U
+#define MW_QUALITY_NO_VALUE_YET 0x80320000U   /* BadWaitingForInitialData */
+#define MW_QUALITY_SOURCE_LOST 0x80310000U    /* BadNoCommunication */
+#define MW_QUALITY_SENSOR_FAILURE 0x808C0000U /* BadSensorFailure */
+#define MW_QUALITY_IS_BAD(quality) (((quality) >> 31) != 0)
+
+/* Microseconds since 1970-01-01 UTC. */
+typedef int64_t mw_time;
+#define MW_NOW 0
+
+/* The signal at a browse path below the machine, such as "CuttingProducts/CuttingProduct_1/Length".
+ * An object stands for its main value: "ProductSpeed" is "ProductSpeed/ActualValue", and a state
+ * machine is the number of its state. NULL, with a line in the log, if there is none.
+ * Waits: look signals up once, and keep them. */
+MW_API mw_signal *mw_machine_signal(mw_machine *machine, const char *path);
+
+/* The browse path, and the symbol of the unit ("" if there is none). */
+MW_API const char *mw_signal_path(const mw_signal *signal);
+MW_API const char *mw_signal_unit(const mw_signal *signal);
+
+/* Sets a number, a Boolean (0 or 1), an enumeration or a state, in the signal's unit. Real time.
+ *   MW_NOT_SUPPORTED  the library works this value out, or it is not a number
+ *   MW_OUT_OF_RANGE   the signal's type cannot hold it, or it is NaN or infinite; clients then
+ *                     see BadOutOfRange in place of a measurement, while a setting stays as it was
+ *   MW_NOT_FOUND      the part of the machine that it belongs to was removed
+ * Settings can be set too, as when an operator changes one at the machine; they are then kept.
+ * Should the server fall thousands of updates behind, the newest value of a signal is the one that
+ * survives. */
+MW_API mw_status mw_signal_set(mw_signal *signal, double value);
+
+/* The same with a quality and the time of measurement. A bad quality discards the value. */
+MW_API mw_status mw_signal_set_sample(mw_signal *signal, double value, mw_quality quality,
+                                      mw_time source_time);
+
+/* Sets a text of up to 4,096 bytes. Queued. */
+MW_API mw_status mw_signal_set_text(mw_signal *signal, const char *text);
+
+/* The value that clients see now, so without what is still queued. *value is NaN if the quality is
+ * bad. Real time. */
+MW_API mw_quality mw_signal_get(mw_signal *signal, double *value);
+
+/* The same for a text, which is cut to fit `size`. Waits. */
+MW_API mw_quality mw_signal_get_text(mw_signal *signal, char *text, size_t size);
+
+/* All that a thread sets and reports between these two calls becomes visible at once. Other threads
+ * that set signals wait meanwhile, so keep a batch short. Batches nest. Inside one, a call that
+ * waits is refused with MW_WRONG_STATE. Real time. */
+MW_API void mw_batch_begin(mw_server *server);
+MW_API void mw_batch_end(mw_server *server);
+
+#endif
