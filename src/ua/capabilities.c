@@ -1,0 +1,106 @@
+#include "ua/capabilities.h"
+
+#include "model/variant.h"
+
+#include <stdio.h>
+
+void mw_capabilities_configure(UA_ServerConfig *config) {
+    config->maxNodesPerWrite = 1000;
+    config->maxNodesPerMethodCall = 100;
+    config->publishingIntervalLimits.min = 10;
+    config->samplingIntervalLimits.min = 10;
+    config->queueSizeLimits.max = 10000;
+}
+
+static UA_Variant *profile_array(const mw_server *server) {
+    UA_Node *node = (UA_Node *)mw_model_standard(
+        server->model, UA_NS0ID_SERVER_SERVERCAPABILITIES_SERVERPROFILEARRAY);
+    return &node->variableNode.value.data.value.value;
+}
+
+void mw_server_add_profile(mw_server *server, const char *uri) {
+    UA_Variant *profiles = profile_array(server);
+    UA_String added = mw_string(uri);
+    for (size_t i = 0; i < profiles->arrayLength; i++)
+        if (UA_String_equal((UA_String *)profiles->data + i, &added))
+            return;
+    profiles->type = MW_UA(STRING);
+    if (UA_Array_appendCopy(&profiles->data, &profiles->arrayLength, &added, MW_UA(STRING)))
+        mw_server_fail(server, MW_NO_MEMORY, "out of memory");
+}
+
+typedef struct metadata_search {
+    const mw_model *model;
+    const char *uri;
+} metadata_search;
+
+static bool describes(void *context, const UA_Node *object, UA_Byte reference) {
+    const metadata_search *self = context;
+    const UA_Node *property = mw_model_child(self->model, object, "NamespaceUri");
+    const UA_String *uri = property && property->head.nodeClass == UA_NODECLASS_VARIABLE
+                               ? mw_variant_text(&property->variableNode.value.data.value.value)
+                               : NULL;
+    (void)reference;
+    return uri && mw_string_is(uri, self->uri);
+}
+
+static UA_StatusCode add_property(mw_server *server, const UA_NodeId *object, const char *name,
+                                  UA_Variant value) {
+    const UA_Node *type = mw_model_standard(server->model, UA_NS0ID_NAMESPACEMETADATATYPE);
+    const UA_VariableNode *declared = &mw_model_child(server->model, type, name)->variableNode;
+    UA_VariableAttributes attributes = UA_VariableAttributes_default;
+    attributes.value = value;
+    attributes.dataType = declared->dataType;
+    attributes.valueRank = declared->valueRank;
+    char id[400];
+    snprintf(id, sizeof id, "%.*s/%s", MW_STRING_ARGUMENTS(object->identifier.string), name);
+    return UA_Server_addNode_begin(
+        server->stack, UA_NODECLASS_VARIABLE, UA_NODEID_STRING(MW_NS_SERVER, id), *object,
+        UA_NODEID_NUMERIC(0, UA_NS0ID_HASPROPERTY), declared->head.browseName,
+        UA_NODEID_NUMERIC(0, UA_NS0ID_PROPERTYTYPE), &attributes, MW_UA(VARIABLEATTRIBUTES), NULL,
+        NULL);
+}
+
+/* For a namespace whose NodeSet brings no metadata, and for that of the instances. */
+static UA_StatusCode add_metadata(mw_server *server, UA_UInt16 index,
+                                  const mw_namespace_entry *entry) {
+    char text[40];
+    snprintf(text, sizeof text, "Namespaces/%u", index);
+    UA_NodeId id = UA_NODEID_STRING(MW_NS_SERVER, text);
+    UA_String uri = mw_string(entry->uri);
+    UA_String version = mw_string(entry->version ? entry->version : mw_version());
+    UA_StatusCode status = UA_Server_addNode_begin(
+        server->stack, UA_NODECLASS_OBJECT, id, UA_NODEID_NUMERIC(0, UA_NS0ID_SERVER_NAMESPACES),
+        UA_NODEID_NUMERIC(0, UA_NS0ID_HASCOMPONENT), (UA_QualifiedName){index, uri},
+        UA_NODEID_NUMERIC(0, UA_NS0ID_NAMESPACEMETADATATYPE), &UA_ObjectAttributes_default,
+        MW_UA(OBJECTATTRIBUTES), NULL, NULL);
+    status |= add_property(server, &id, "NamespaceUri", mw_variant(&uri, MW_UA(STRING)));
+    status |= add_property(server, &id, "NamespaceVersion", mw_variant(&version, MW_UA(STRING)));
+    status |= add_property(server, &id, "NamespacePublicationDate",
+                           mw_variant(&entry->published, MW_UA(DATETIME)));
+    status |= add_property(server, &id, "IsNamespaceSubset",
+                           mw_variant(&(UA_Boolean){false}, MW_UA(BOOLEAN)));
+    status |=
+        add_property(server, &id, "StaticNodeIdTypes", mw_variant_array(NULL, 0, MW_UA(INT32)));
+    status |= add_property(server, &id, "StaticNumericNodeIdRange",
+                           mw_variant_array(NULL, 0, MW_UA(STRING)));
+    return status | add_property(server, &id, "StaticStringNodeIdPattern",
+                                 mw_variant(&UA_STRING_NULL, MW_UA(STRING)));
+}
+
+UA_StatusCode mw_capabilities_publish(mw_server *server) {
+    UA_Variant_clear(profile_array(server));
+    mw_server_add_profile(server, MW_PROFILE_BASE "Server/Methods");
+    mw_server_add_profile(server, MW_PROFILE_BASE "Server/StandardEventSubscription");
+    mw_server_add_profile(server, MW_PROFILE_BASE "Server/ComplexTypes2017");
+
+    const UA_Node *namespaces = mw_model_standard(server->model, UA_NS0ID_SERVER_NAMESPACES);
+    UA_StatusCode status = UA_STATUSCODE_GOOD;
+    const mw_namespace_entry *entry = NULL;
+    for (UA_UInt16 i = MW_NS_DI; (entry = mw_model_namespace(server->model, i)); i++)
+        if ((entry->version || i == MW_NS_PLANT) &&
+            !mw_model_visit(server->model, namespaces, UA_REFERENCETYPEINDEX_HIERARCHICALREFERENCES,
+                            true, describes, &(metadata_search){server->model, entry->uri}))
+            status |= add_metadata(server, i, entry);
+    return status;
+}

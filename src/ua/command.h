@@ -1,0 +1,68 @@
+/* Writes and calls, from whoever makes them, to their outcome:
+ *     the library checks -> the machine's handler decides -> the library acts, in a transaction */
+#ifndef MW_UA_COMMAND_H
+#define MW_UA_COMMAND_H
+
+#include "ua/inbox.h"
+#include "ua/node.h"
+#include "ua/session.h"
+
+/* Gets the outcome, exactly once, and may take the command's outputs. */
+typedef void (*mw_reply)(void *context, UA_StatusCode status, mw_command *command);
+
+struct mw_command {
+    mw_task task;
+    mw_machine *machine;
+    mw_session caller;
+    bool is_write;
+    UA_Variant *inputs; /* of the declared types; for a write, the value */
+    size_t input_count;
+    UA_Variant *outputs; /* empty until mw_command_output() */
+    size_t output_count;
+    UA_StatusCode *input_results; /* see mw_command_refuse_input() */
+
+    /* Private. */
+    char *id;
+    char **texts;
+    mw_reply reply; /* NULL once it has been used */
+    void *reply_context;
+    mw_status answer;
+    int64_t deadline_ms;
+    mw_command *next, **link;
+};
+
+/* The library's share of a method. Both functions may be NULL. */
+typedef struct mw_method {
+    /* Before the handler; changes nothing. Any status but Good is the reply, with the outputs. */
+    UA_StatusCode (*check)(void *context, mw_command *command);
+    /* After the handler has accepted, which may be seconds later. A bad status undoes it. */
+    UA_StatusCode (*act)(void *context, mw_command *command);
+    bool needs_handler;
+} mw_method;
+
+/* `method` must be constant. A method that nobody implements is refused with BadNotImplemented. */
+void mw_node_implement(mw_node *node, const mw_method *method, void *context);
+
+/* Copies an output. Give the status to the caller of `act`, so that a lack of memory is noticed. */
+UA_StatusCode mw_command_output(mw_command *command, size_t index, UA_Variant value);
+
+/* Names the argument that is wrong, and returns BadInvalidArgument. */
+UA_StatusCode mw_command_refuse_input(mw_command *command, size_t index, UA_StatusCode why);
+
+/* The way in. `reply` may run before these return; without a command it gets NULL. */
+void mw_command_write(mw_node *variable, const UA_Variant *value, const mw_session *caller,
+                      mw_reply reply, void *context);
+void mw_command_call(mw_node *method, const UA_Variant *inputs, size_t input_count,
+                     const mw_session *caller, mw_reply reply, void *context);
+
+/* The code that a client sees for an mw_status. */
+UA_StatusCode mw_status_code(mw_status status);
+
+/* Answers commands whose time is up, and returns when the next one's is. */
+int64_t mw_commands_expire(mw_server *server);
+
+/* Answers all with BadShutdown; mw_commands_free() follows once the inbox is gone. */
+void mw_commands_cancel(mw_server *server);
+void mw_commands_free(mw_server *server);
+
+#endif

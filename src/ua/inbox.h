@@ -1,0 +1,47 @@
+/* The way from any thread to the server: samples and tasks, applied in the order they came. */
+#ifndef MW_UA_INBOX_H
+#define MW_UA_INBOX_H
+
+#include "ua/server.h"
+
+#include <millwright/signal.h>
+
+/* Work for the server's turn. Put it first in a larger struct that holds the arguments. */
+typedef struct mw_task {
+    void (*run)(struct mw_task *task);
+    struct mw_task *next;
+    size_t position; /* the number of samples before it */
+    bool borrowed;   /* not to be freed, nor refused */
+} mw_task;
+
+/* Queues a copy of `size` bytes that start with a task. This is how a report gets in:
+ *     cut_report report = {.task.run = apply_cut, .length_mm = length_mm};
+ *     return mw_server_post(server, &report.task, sizeof report);
+ * MW_BUSY when 100,000 tasks wait. */
+mw_status mw_server_post(mw_server *server, const mw_task *task, size_t size);
+
+/* The same for a task from malloc(), which is freed after it has run or when it is refused. */
+mw_status mw_server_post_owned(mw_server *server, mw_task *task);
+
+/* The rest is for src/ua. */
+typedef struct mw_sample {
+    mw_signal *signal;
+    double value;
+    mw_time time;
+    mw_quality quality;
+    uint32_t batch; /* 0 outside a batch */
+} mw_sample;
+
+struct mw_inbox *mw_inbox_new(void);
+void mw_inbox_free(struct mw_inbox *inbox);
+bool mw_inbox_add_signal(struct mw_inbox *inbox);
+void mw_inbox_add_sample(mw_server *server, mw_sample sample);
+bool mw_inbox_batch_is_mine(const struct mw_inbox *inbox);
+
+/* Applies what has come. Unless `patient`, a batch that stays open puts this off. */
+void mw_inbox_drain(struct mw_inbox *inbox, bool patient);
+
+/* How long the loop may sleep; -1 means until it is woken. */
+int mw_inbox_sleep_ms(struct mw_inbox *inbox);
+
+#endif

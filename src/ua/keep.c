@@ -1,0 +1,112 @@
+/* Kept values, to the store and back.
+ *
+ * A value is stored with its origin: a hash of the value and unit that the plant file gave the
+ * variable. While they stay the same the stored value wins. Once somebody edits them the file wins,
+ * being the later word. So a default that was released must never change. */
+#include "ua/journal.h"
+
+#include "model/data_type.h"
+#include "ua/codec.h"
+#include "ua/value.h"
+
+static int64_t origin_of(const mw_node *node) {
+    UA_ByteString bytes = mw_encode(mw_node_value(node), MW_UA(VARIANT));
+    const UA_EUInformation *unit = mw_node_unit(node);
+    uint64_t hash = 0xCBF29CE484222325U ^ (uint32_t)(unit ? unit->unitId : 0); /* FNV-1a */
+    for (size_t i = 0; i < bytes.length; i++)
+        hash = (hash ^ bytes.data[i]) * 0x100000001B3U;
+    UA_ByteString_clear(&bytes);
+    return (int64_t)(hash >> 1);
+}
+
+void mw_node_save(mw_node *node) {
+    mw_store *store = mw_node_server(node)->store;
+    const UA_DataValue *sample = mw_node_sample(node);
+    if ((node->roles & (MW_KEPT | MW_KEPT_LAZILY)) && sample->hasValue) {
+        UA_ByteString bytes = mw_encode(&sample->value, MW_UA(VARIANT));
+        if (bytes.length == 0)
+            mw_store_spoil(store, "out of memory");
+        mw_store_change(store, "INSERT OR REPLACE INTO kept_value VALUES (?, ?, ?, ?)", "tbii",
+                        mw_node_id_text(node), mw_bytes_of(bytes), node->origin,
+                        sample->sourceTimestamp);
+        UA_ByteString_clear(&bytes);
+    }
+    mw_node_notify(node, MW_ON_STORE, &(mw_notice){.node = node});
+}
+
+static bool is_usable(const mw_node *node, const UA_Variant *value) {
+    const UA_VariableNode *variable = &node->stored->variableNode;
+    double number = 0;
+    return mw_model_value_fits(mw_node_model(node), &variable->dataType, variable->valueRank,
+                               value) &&
+           (!mw_variant_to_number(value, &number) || (number >= node->low && number <= node->high));
+}
+
+static void load(mw_node *node) {
+    mw_server *server = mw_node_server(node);
+    node->origin = origin_of(node);
+    sqlite3_stmt *row =
+        mw_store_query(server->store, "SELECT value, origin, time FROM kept_value WHERE node = ?",
+                       "t", mw_node_id_text(node));
+    if (!mw_store_row(server->store, row))
+        return;
+    UA_Variant value = {0};
+    bool usable = mw_decode(server->model, mw_store_bytes(row, 0), &value, MW_UA(VARIANT)) &&
+                  is_usable(node, &value);
+    bool edited = sqlite3_column_int64(row, 1) != node->origin;
+    UA_DateTime time = sqlite3_column_int64(row, 2);
+    sqlite3_reset(row);
+    if (edited || !usable)
+        mw_machine_log(node->machine, MW_LOG_WARNING, "%s was kept as %s, but %s",
+                       mw_node_path(node), mw_describe(&value).text,
+                       edited ? "the plant file has changed it since; the file holds"
+                              : "the plant file no longer allows that; its default holds");
+    if (edited)
+        mw_store_change(server->store, "DELETE FROM kept_value WHERE node = ?", "t",
+                        mw_node_id_text(node));
+    if (usable && !edited) {
+        unsigned roles = node->roles;
+        node->roles = 0; /* what comes from the store need not go back there */
+        node->changed = mw_node_put(node, value, UA_STATUSCODE_GOOD, time);
+        node->roles = roles;
+    }
+    UA_Variant_clear(&value);
+}
+
+static void load_all(mw_node *node) {
+    if (node->roles & (MW_KEPT | MW_KEPT_LAZILY))
+        load(node);
+    MW_EACH_CHILD (child, node)
+        load_all(child);
+}
+
+static void announce_all(mw_node *node) {
+    if (node->changed)
+        mw_node_announce(node);
+    node->changed = false;
+    MW_EACH_CHILD (child, node)
+        announce_all(child);
+}
+
+static void run_restore_hooks(mw_node *node) {
+    MW_EACH_CHILD (child, node)
+        run_restore_hooks(child);
+    mw_node_notify(node, MW_ON_RESTORE, &(mw_notice){.node = node});
+}
+
+bool mw_node_restore(mw_node *node) {
+    mw_server *server = node ? mw_node_server(node) : NULL;
+    if (!server || !server->store)
+        return true;
+    load_all(node);
+    announce_all(node);
+    run_restore_hooks(node);
+    bool readable = !mw_store_read_failed(server->store);
+    if (!mw_transaction_is_open(server)) {
+        /* Should this fail, the same values are found to be outdated again next time. */
+        if (readable)
+            mw_store_commit(server->store);
+        mw_store_rollback(server->store);
+    }
+    return readable;
+}

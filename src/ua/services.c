@@ -1,0 +1,237 @@
+#include "ua/services.h"
+
+#include "ua/command.h"
+#include "ua/value.h"
+
+#include <stdlib.h>
+
+/* A request whose operations finish one by one. It is answered when the last has. */
+typedef struct request {
+    mw_server *server;
+    mw_session session;
+    UA_UInt32 channel_id, request_id;
+    const UA_DataType *response_type;
+    union {
+        UA_ResponseHeader header;
+        UA_WriteResponse write;
+        UA_CallResponse call;
+    } response;
+    size_t open;
+    struct operation {
+        struct request *request;
+        size_t index;
+    } operations[];
+} request;
+
+typedef struct operation operation;
+
+static void release(request *self) {
+    if (--self->open > 0)
+        return;
+    UA_Server_respond(self->server->stack, &self->session.id, self->channel_id, self->request_id,
+                      &self->response, self->response_type);
+    UA_clear(&self->response, self->response_type);
+    free(self);
+}
+
+static void reply_to_write(void *context, UA_StatusCode status, mw_command *command) {
+    const operation *self = context;
+    (void)command;
+    self->request->response.write.results[self->index] = status;
+    release(self->request);
+}
+
+static void reply_to_call(void *context, UA_StatusCode status, mw_command *command) {
+    const operation *self = context;
+    UA_CallMethodResult *result = &self->request->response.call.results[self->index];
+    result->statusCode = status;
+    if (command && !UA_StatusCode_isBad(status)) {
+        result->outputArguments = command->outputs;
+        result->outputArgumentsSize = command->output_count;
+        command->outputs = NULL;
+        command->output_count = 0;
+    } else if (command && command->input_results && status == UA_STATUSCODE_BADINVALIDARGUMENT) {
+        result->inputArgumentResults = command->input_results;
+        result->inputArgumentResultsSize = command->input_count;
+        command->input_results = NULL;
+    }
+    release(self->request);
+}
+
+/* Turns a write to a part of an array into the whole array as it would then be. */
+static UA_StatusCode merge_range(const mw_node *node, const UA_WriteValue *write,
+                                 UA_Variant *whole) {
+    const UA_Variant *part = &write->value.value;
+    const UA_Variant *held = mw_node_value(node);
+    UA_NumericRange range = {0};
+    if (UA_NumericRange_parse(&range, write->indexRange) != UA_STATUSCODE_GOOD)
+        return UA_STATUSCODE_BADINDEXRANGEINVALID;
+    UA_StatusCode status = held->arrayLength == 0     ? UA_STATUSCODE_BADINDEXRANGENODATA
+                           : part->type != held->type ? UA_STATUSCODE_BADTYPEMISMATCH
+                                                      : UA_Variant_copy(held, whole);
+    if (status == UA_STATUSCODE_GOOD)
+        status = UA_Variant_setRangeCopy(whole, part->data,
+                                         UA_Variant_isScalar(part) ? 1 : part->arrayLength, range);
+    free(range.dimensions);
+    return status;
+}
+
+static UA_StatusCode check_write(const mw_server *server, const mw_node *node,
+                                 const UA_WriteValue *write) {
+    const UA_Node *stored = node ? node->stored : mw_model_node(server->model, &write->nodeId);
+    bool has_value =
+        stored && (stored->head.nodeClass & (UA_NODECLASS_VARIABLE | UA_NODECLASS_VARIABLETYPE));
+    if (!stored)
+        return UA_STATUSCODE_BADNODEIDUNKNOWN;
+    if (write->attributeId == 0 || write->attributeId > UA_ATTRIBUTEID_ACCESSLEVELEX ||
+        (write->attributeId == UA_ATTRIBUTEID_VALUE && !has_value))
+        return UA_STATUSCODE_BADATTRIBUTEIDINVALID;
+    if (!node || write->attributeId != UA_ATTRIBUTEID_VALUE)
+        return UA_STATUSCODE_BADNOTWRITABLE;
+    /* OPC 10000-4, 5.10.4: a status or time that cannot be written must not be ignored. */
+    if ((node->roles & MW_WRITABLE) &&
+        (write->value.status != UA_STATUSCODE_GOOD || write->value.sourceTimestamp ||
+         write->value.serverTimestamp))
+        return UA_STATUSCODE_BADWRITENOTSUPPORTED;
+    return UA_STATUSCODE_GOOD;
+}
+
+static void start_write(operation *self, const UA_WriteValue *write) {
+    mw_server *server = self->request->server;
+    mw_node *node = mw_node_by_id(server, &write->nodeId);
+    UA_StatusCode status = check_write(server, node, write);
+    UA_Variant whole = {0};
+    if (status == UA_STATUSCODE_GOOD && write->indexRange.length > 0 && (node->roles & MW_WRITABLE))
+        status = merge_range(node, write, &whole);
+    if (status == UA_STATUSCODE_GOOD)
+        mw_command_write(node, whole.type ? &whole : &write->value.value, &self->request->session,
+                         reply_to_write, self);
+    else
+        reply_to_write(self, status, NULL);
+    UA_Variant_clear(&whole);
+}
+
+/* A client may name the object's method, or the one in its type (OPC 10000-4, 5.11.2.2). */
+static mw_node *find_method(const mw_server *server, mw_node *object, const UA_NodeId *id) {
+    const UA_Node *named = mw_model_node(server->model, id);
+    MW_EACH_CHILD (child, object) {
+        if (!mw_node_is(child, UA_NODECLASS_METHOD))
+            continue;
+        if (child->stored == named)
+            return child;
+        for (const mw_declaration_source *source = child->declaration->sources; source;
+             source = source->next)
+            if (source->node == named)
+                return child;
+    }
+    return NULL;
+}
+
+static void start_call(operation *self, const UA_CallMethodRequest *call) {
+    request *whole = self->request;
+    mw_node *object = mw_node_by_id(whole->server, &call->objectId);
+    mw_node *method = find_method(whole->server, object, &call->methodId);
+    if (method) {
+        mw_command_call(method, call->inputArguments, call->inputArgumentsSize, &whole->session,
+                        reply_to_call, self);
+    } else if (object) {
+        reply_to_call(self, UA_STATUSCODE_BADMETHODINVALID, NULL);
+    } else {
+        /* The methods of the Server object and of types are the stack's. */
+        const UA_Node *named = mw_model_node(whole->server->model, &call->methodId);
+        UA_CallMethodResult *result = &whole->response.call.results[self->index];
+        if (!mw_model_node(whole->server->model, &call->objectId))
+            result->statusCode = UA_STATUSCODE_BADNODEIDUNKNOWN;
+        else if (!named || named->head.nodeClass != UA_NODECLASS_METHOD ||
+                 !named->methodNode.method)
+            result->statusCode = UA_STATUSCODE_BADMETHODINVALID;
+        else
+            *result = UA_Server_callAs(whole->server->stack, &whole->session.id, call);
+        release(whole);
+    }
+}
+
+/* Makes room for the results, or sets the status of the whole service. */
+static void *prepare_results(request *self, size_t count, size_t limit, const UA_DataType *type) {
+    void *results = count > 0 && count <= limit ? UA_Array_new(count, type) : NULL;
+    if (!results)
+        self->response.header.serviceResult = count == 0      ? UA_STATUSCODE_BADNOTHINGTODO
+                                              : count > limit ? UA_STATUSCODE_BADTOOMANYOPERATIONS
+                                                              : UA_STATUSCODE_BADOUTOFMEMORY;
+    for (size_t i = 0; results && i < count; i++)
+        self->operations[i] = (operation){self, i};
+    self->open += results ? count : 0;
+    return results;
+}
+
+static void serve_write(request *self, const UA_WriteRequest *asked, size_t limit) {
+    UA_WriteResponse *response = &self->response.write;
+    response->results = prepare_results(self, asked->nodesToWriteSize, limit, MW_UA(STATUSCODE));
+    response->resultsSize = response->results ? asked->nodesToWriteSize : 0;
+    for (size_t i = 0; i < response->resultsSize; i++)
+        start_write(&self->operations[i], &asked->nodesToWrite[i]);
+}
+
+static void serve_call(request *self, const UA_CallRequest *asked, size_t limit) {
+    UA_CallResponse *response = &self->response.call;
+    response->results =
+        prepare_results(self, asked->methodsToCallSize, limit, MW_UA(CALLMETHODRESULT));
+    response->resultsSize = response->results ? asked->methodsToCallSize : 0;
+    for (size_t i = 0; i < response->resultsSize; i++)
+        start_call(&self->operations[i], &asked->methodsToCall[i]);
+}
+
+/* The response to a service that would change the address space or the history; else NULL. */
+static const UA_DataType *unsupported_response(const UA_DataType *asked) {
+    static const UA_UInt16 pairs[][2] = {
+        {UA_TYPES_ADDNODESREQUEST, UA_TYPES_ADDNODESRESPONSE},
+        {UA_TYPES_ADDREFERENCESREQUEST, UA_TYPES_ADDREFERENCESRESPONSE},
+        {UA_TYPES_DELETENODESREQUEST, UA_TYPES_DELETENODESRESPONSE},
+        {UA_TYPES_DELETEREFERENCESREQUEST, UA_TYPES_DELETEREFERENCESRESPONSE},
+        {UA_TYPES_HISTORYUPDATEREQUEST, UA_TYPES_HISTORYUPDATERESPONSE},
+    };
+    for (size_t i = 0; i < MW_COUNT(pairs); i++)
+        if (asked == &UA_TYPES[pairs[i][0]])
+            return &UA_TYPES[pairs[i][1]];
+    return NULL;
+}
+
+static UA_Boolean take_request(UA_Server *stack, const UA_NodeId *session_id, void *session,
+                               UA_UInt32 channel_id, UA_UInt32 request_id, const void *asked,
+                               const UA_DataType *type) {
+    const UA_ServerConfig *config = UA_Server_getConfig(stack);
+    bool is_write = type == MW_UA(WRITEREQUEST);
+    bool is_call = type == MW_UA(CALLREQUEST);
+    const UA_DataType *response_type = is_write  ? MW_UA(WRITERESPONSE)
+                                       : is_call ? MW_UA(CALLRESPONSE)
+                                                 : unsupported_response(type);
+    if (!response_type)
+        return false;
+    size_t limit = is_write ? config->maxNodesPerWrite : config->maxNodesPerMethodCall;
+    UA_ResponseHeader header = {.requestHandle = ((const UA_RequestHeader *)asked)->requestHandle};
+    request *self = is_write || is_call ? malloc(sizeof *self + limit * sizeof(operation)) : NULL;
+    if (!self) {
+        header.serviceResult = is_write || is_call ? UA_STATUSCODE_BADOUTOFMEMORY
+                                                   : UA_STATUSCODE_BADSERVICEUNSUPPORTED;
+        UA_Server_respond(stack, session_id, channel_id, request_id, &header, response_type);
+        return true;
+    }
+    memset(self, 0, sizeof *self);
+    self->server = config->context;
+    self->session = *(const mw_session *)session;
+    self->channel_id = channel_id;
+    self->request_id = request_id;
+    self->response_type = response_type;
+    self->response.header = header;
+    self->open = 1;
+    if (is_write)
+        serve_write(self, asked, limit);
+    else
+        serve_call(self, asked, limit);
+    release(self);
+    return true;
+}
+
+void mw_services_configure(UA_ServerConfig *config) {
+    config->takeRequest = take_request;
+}

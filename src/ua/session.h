@@ -1,0 +1,17 @@
+/* Who is asking. */
+#ifndef MW_UA_SESSION_H
+#define MW_UA_SESSION_H
+
+#include "ua/server.h"
+
+/* The context of a client's Session, from its activation until MW_ON_SESSION_END. Commands hold a
+ * copy. One that does not come from an OPC UA client has a null id. */
+struct mw_session {
+    UA_NodeId id;  /* a Guid, so it owns no memory */
+    char user[65]; /* "" if anonymous */
+};
+
+/* Replaces the stack's access control, which lets anybody add and delete nodes. */
+UA_StatusCode mw_sessions_configure(UA_ServerConfig *config);
+
+#endif

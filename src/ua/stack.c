@@ -1,0 +1,179 @@
+#include "ua/stack.h"
+
+#include "base/text.h"
+#include "model/data_type.h"
+#include "model/variant.h"
+#include "ua/capabilities.h"
+#include "ua/event_filter.h"
+#include "ua/loop.h"
+#include "ua/services.h"
+#include "ua/session.h"
+
+#include <errno.h>
+#include <netdb.h>
+#include <open62541/server_config_default.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* The stack calls everyday things, such as a client that goes away, warnings. */
+__attribute__((format(printf, 4, 0))) static void log_from_stack(void *context, UA_LogLevel level,
+                                                                 UA_LogCategory category,
+                                                                 const char *format,
+                                                                 va_list arguments) {
+    mw_log_level ours = level >= UA_LOGLEVEL_FATAL ? MW_LOG_ERROR : MW_LOG_DEBUG;
+    (void)category;
+    if (!mw_log_wants(context, ours))
+        return;
+    char line[512];
+    vsnprintf(line, sizeof line, format, arguments);
+    mw_log(context, ours, "stack: %s", line);
+}
+
+static UA_StatusCode read_definition(UA_Server *stack, const UA_Node *node, UA_Variant *copy) {
+    const mw_server *server = UA_Server_getConfig(stack)->context;
+    const UA_Variant *definition = mw_model_definition(server->model, &node->head.nodeId);
+    if (definition)
+        return UA_Variant_copy(definition, copy);
+    return node->head.nodeId.namespaceIndex == 0 ? UA_STATUSCODE_BADNOTFOUND
+                                                 : UA_STATUSCODE_BADATTRIBUTEIDINVALID;
+}
+
+static void replace(UA_String *string, const char *text) {
+    UA_String_clear(string);
+    *string = UA_STRING_ALLOC(text);
+}
+
+static void identify(UA_ServerConfig *config, const char *name) {
+    char host[256] = "localhost";
+    gethostname(host, sizeof host - 1);
+    char uri[300];
+    snprintf(uri, sizeof uri, "urn:%s:millwright", host);
+    UA_ApplicationDescription *application = &config->applicationDescription;
+    replace(&application->applicationUri, uri);
+    replace(&application->productUri, "urn:millwright");
+    replace(&application->applicationName.text, name);
+    replace(&config->buildInfo.productUri, "urn:millwright");
+    replace(&config->buildInfo.productName, "Millwright");
+    replace(&config->buildInfo.manufacturerName, "The Millwright project");
+    replace(&config->buildInfo.softwareVersion, mw_version());
+    replace(&config->buildInfo.buildNumber, mw_version());
+}
+
+static mw_status load_models(mw_server *server, const mw_nodeset *added, size_t added_count,
+                             mw_error *error) {
+    UA_ServerConfig *config = UA_Server_getConfig(server->stack);
+    mw_status status = mw_model_load(&config->nodestore, added, added_count, &server->logger,
+                                     &server->model, error);
+    if (status != MW_OK)
+        return status;
+    config->customDataTypes = mw_model_structures(server->model);
+    const mw_namespace_entry *entry = NULL;
+    for (size_t i = MW_NS_SERVER + 1; (entry = mw_model_namespace(server->model, i)); i++)
+        if (UA_Server_addNamespace(server->stack, entry->uri) != i)
+            return mw_fail(error, MW_BAD_PLANT, "cannot add the namespace %s", entry->uri);
+    if (mw_capabilities_publish(server) != UA_STATUSCODE_GOOD)
+        return mw_fail(error, MW_NO_MEMORY, "cannot complete the Server object");
+    return MW_OK;
+}
+
+mw_status mw_stack_open(mw_server *server, const mw_nodeset *added, size_t added_count,
+                        mw_error *error) {
+    server->stack_logger = (UA_Logger){.log = log_from_stack, .context = &server->logger};
+    UA_ServerConfig config = {.logging = &server->stack_logger, .context = server};
+    if (UA_ServerConfig_setMinimal(&config, 4840, NULL) != UA_STATUSCODE_GOOD ||
+        mw_sessions_configure(&config) != UA_STATUSCODE_GOOD)
+        return mw_fail(error, MW_NO_MEMORY, "cannot set up the OPC UA stack");
+    identify(&config, server->name);
+    config.readDataTypeDefinition = read_definition;
+    mw_services_configure(&config);
+    mw_event_filters_configure(&config);
+    mw_capabilities_configure(&config);
+    server->stack = UA_Server_newWithConfig(&config);
+    if (!server->stack)
+        return mw_fail(error, MW_NO_MEMORY, "cannot set up the OPC UA stack");
+    return load_models(server, added, added_count, error);
+}
+
+/* The stack tells only that it could not listen. Trying it here gives the cause. */
+static mw_status probe_address(const mw_server *server, mw_error *error) {
+    char port[8];
+    snprintf(port, sizeof port, "%d", server->port);
+    struct addrinfo wanted = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_PASSIVE};
+    struct addrinfo *found = NULL;
+    int unknown = getaddrinfo(server->address, port, &wanted, &found);
+    if (unknown)
+        return mw_fail(error, MW_NETWORK_FAILED, "cannot listen on \"%s\": %s", server->address,
+                       gai_strerror(unknown));
+    int cause = 0;
+    bool usable = false;
+    for (const struct addrinfo *at = found; at && cause != EADDRINUSE; at = at->ai_next) {
+        int probe = socket(at->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+        if (probe < 0 || setsockopt(probe, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) ||
+            bind(probe, at->ai_addr, at->ai_addrlen))
+            cause = errno;
+        else
+            usable = true;
+        if (probe >= 0)
+            close(probe);
+    }
+    freeaddrinfo(found);
+    if (cause == EADDRINUSE)
+        return mw_fail(
+            error, MW_NETWORK_FAILED,
+            "port %s on %s is in use; stop the program that has it, or choose another port", port,
+            server->address);
+    return usable ? MW_OK
+                  : mw_fail(error, MW_NETWORK_FAILED, "cannot listen on %s, port %s: %s",
+                            server->address, port, strerror(cause));
+}
+
+static char *url_of(const char *address, int port) {
+    bool bracket = strchr(address, ':') != NULL;
+    return mw_text_format("opc.tcp://%s%s%s:%d", bracket ? "[" : "", address, bracket ? "]" : "",
+                          port);
+}
+
+/* With port 0 the system has chosen. The stack then advertises both, the real one first. */
+static int settle_port(UA_ServerConfig *config, int asked) {
+    UA_ApplicationDescription *application = &config->applicationDescription;
+    UA_String host;
+    UA_UInt16 port = 0;
+    if (asked != 0 || application->discoveryUrlsSize < 2 ||
+        UA_parseEndpointUrl(&application->discoveryUrls[0], &host, &port, NULL))
+        return asked;
+    UA_String_clear(&application->discoveryUrls[--application->discoveryUrlsSize]);
+    return port;
+}
+
+mw_status mw_stack_listen(mw_server *server, char **url, mw_error *error) {
+    UA_ServerConfig *config = UA_Server_getConfig(server->stack);
+    mw_status status = probe_address(server, error);
+    if (status != MW_OK)
+        return status;
+    char *asked = url_of(server->address, server->port);
+    if (asked)
+        replace(&config->serverUrls[0], asked);
+    free(asked);
+    UA_StatusCode started = UA_Server_run_startup(server->stack);
+    if (started != UA_STATUSCODE_GOOD ||
+        !mw_loop_watch(server->loop, UA_EventLoop_getDescriptor_POSIX(config->eventLoop)))
+        return mw_fail(error, MW_NETWORK_FAILED, "cannot listen on %s, port %d: %s",
+                       server->address, server->port, UA_StatusCode_name(started));
+    *url = url_of(server->address, settle_port(config, server->port));
+    if (!*url)
+        return mw_fail(error, MW_NO_MEMORY, "out of memory");
+    replace(&config->serverUrls[0], *url);
+    return MW_OK;
+}
+
+void mw_stack_shut_down(mw_server *server) {
+    if (server->stack && UA_Server_getLifecycleState(server->stack) == UA_LIFECYCLESTATE_STARTED)
+        UA_Server_run_shutdown(server->stack);
+}
+
+void mw_stack_close(mw_server *server) {
+    if (server->stack)
+        UA_Server_delete(server->stack);
+    mw_model_free(server->model);
+}

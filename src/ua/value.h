@@ -1,0 +1,73 @@
+/* The values of variables, and who may change them. */
+#ifndef MW_UA_VALUE_H
+#define MW_UA_VALUE_H
+
+#include "ua/node.h"
+
+/* Without a role a variable is the library's: fixed, or worked out. */
+enum {
+    MW_INPUT = 1 << 0,         /* the machine sets it, as a signal */
+    MW_WRITABLE = 1 << 1,      /* clients write it */
+    MW_KEPT = 1 << 2,          /* stored before a client can see the change */
+    MW_KEPT_LAZILY = 1 << 3,   /* stored within a second: for what changes all the time */
+    MW_NEEDS_HANDLER = 1 << 4, /* a write means nothing unless the machine acts on it */
+    MW_OPEN_ENUM = 1 << 5,     /* values outside its enumeration are left to MW_ON_CHECK */
+    MW_SETTING = MW_INPUT | MW_WRITABLE | MW_KEPT
+};
+
+/* These return the node, so that they chain. */
+mw_node *mw_node_allow(mw_node *node, unsigned roles);
+
+/* What clients and the machine may set a number to. Not for measurements, which can be anything. */
+mw_node *mw_node_limit(mw_node *node, double low, double high);
+
+typedef struct mw_analog {
+    UA_EUInformation unit; /* a view, as from mw_model_unit() */
+    double low, high;
+} mw_analog;
+
+/* Fills in EngineeringUnits and EURange. */
+mw_node *mw_node_set_analog(mw_node *node, const mw_analog *analog);
+
+/* For a unit that the code names; an unknown one is a failure. */
+mw_analog mw_analog_of(const mw_node *any, const char *unit, double low, double high);
+
+/* A Double of AnalogUnitRangeType in our namespace. */
+mw_node *mw_node_add_analog(mw_node *parent, const char *name, const mw_analog *analog);
+
+/* For a MultiStateValueDiscrete variable with the values 0 to count - 1: fills in EnumValues,
+ * limits the value, and keeps ValueAsText in step. `names` must be constant. */
+mw_node *mw_node_set_choices(mw_node *node, const char *const *names, size_t count);
+
+/* The library's own changes: nothing is checked, the value is copied, the source time is now.
+ * MW_ON_CHANGE runs if value or status differ. A number of NaN, or a text of NULL, is no value. */
+void mw_node_set(mw_node *node, UA_Variant value);
+void mw_node_set_number(mw_node *node, double number);
+void mw_node_set_text(mw_node *node, const char *text);
+void mw_node_set_status(mw_node *node, UA_StatusCode bad);
+void mw_node_set_sample(mw_node *node, UA_Variant value, UA_StatusCode status, UA_DateTime time);
+
+/* The two halves of a change, for changes that must be seen together. The first tells whether
+ * anything differs; the second then informs subscribers and hooks. */
+bool mw_node_put(mw_node *node, UA_Variant value, UA_StatusCode status, UA_DateTime time);
+void mw_node_announce(mw_node *node);
+
+/* Whether a client (with `command`) or the machine may set this value: its type, limits,
+ * enumeration and length, and the MW_ON_CHECK hooks. */
+UA_StatusCode mw_node_check(mw_node *node, const UA_Variant *value, const mw_command *command);
+
+/* Sets a checked value on behalf of a client or the machine, and runs MW_ON_WRITTEN. */
+void mw_node_write(mw_node *node, UA_Variant value, const mw_command *command);
+
+/* Reading. With a bad status the value is empty, the number NaN and the text empty. */
+const UA_DataValue *mw_node_sample(const mw_node *node);
+const UA_Variant *mw_node_value(const mw_node *node);
+UA_StatusCode mw_node_status(const mw_node *node);
+double mw_node_number(const mw_node *node);
+UA_String mw_node_text(const mw_node *node);
+const UA_EUInformation *mw_node_unit(const mw_node *node); /* NULL if it has none */
+
+/* The members of its enumeration, if it is held to one. */
+const UA_EnumDefinition *mw_node_enumeration(const mw_node *node);
+
+#endif
