@@ -1,0 +1,73 @@
+cmake_minimum_required(VERSION 3.20)
+project(Millwright VERSION 0.1.0 LANGUAGES C)
+
+option(MW_TESTS "Build the tests, their fixtures and the benchmarks" OFF)
+option(MW_WERROR "Treat warnings as errors" OFF)
+set(MW_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_C_FLAGS_RELEASE "-O2 -g1 -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2 -fstack-protector-strong")
+set(CMAKE_C_FLAGS_DEBUG "-Og -g")
+add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
+                    $<$<BOOL:${MW_WERROR}>:-Werror>
+                    $<$<C_COMPILER_ID:GNU>:-Wno-format-truncation>) # messages are cut on purpose
+if(MW_SANITIZE)
+  add_compile_options(-fsanitize=${MW_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${MW_SANITIZE})
+endif()
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(MW_LIBRARY_NEEDS REQUIRED IMPORTED_TARGET expat yaml-0.1 sqlite3 zlib uuid)
+pkg_check_modules(MW_PROGRAM_NEEDS REQUIRED IMPORTED_TARGET jansson)
+include(cmake/Stack.cmake)
+include(cmake/Embed.cmake)
+include(cmake/Registry.cmake)
+mw_registry(kinds "src/machines/*")
+mw_registry(simulators "src/sim/*")
+mw_registry(verbs "src/cli/verbs/*.c")
+
+# Every C file in the named folders of src/.
+function(mw_sources result)
+  list(TRANSFORM ARGN REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1/*.c")
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS ${ARGN})
+  set(${result} ${files} PARENT_SCOPE)
+endfunction()
+
+# For code that may see the inside: the library, the program and the unit tests.
+add_library(mw_inside INTERFACE)
+target_include_directories(mw_inside INTERFACE include src "${PROJECT_BINARY_DIR}/generated")
+target_compile_definitions(mw_inside INTERFACE _GNU_SOURCE MW_VERSION_TEXT="${PROJECT_VERSION}")
+target_link_libraries(mw_inside INTERFACE mw_stack PkgConfig::MW_LIBRARY_NEEDS)
+
+mw_sources(library_sources base blocks machines model plant server store ua)
+add_library(millwright STATIC ${library_sources})
+target_include_directories(millwright PUBLIC include)
+target_link_libraries(millwright PRIVATE mw_inside)
+file(GLOB migrations CONFIGURE_DEPENDS src/store/migrations/*.sql)
+mw_embed(millwright mw_embedded_migrations FILES ${migrations})
+file(GLOB nodesets "${MW_NODESETS}/*.xml")
+mw_embed(millwright mw_embedded_models COMPRESS FILES ${nodesets} "${MW_NODESETS}/UNECE_to_OPCUA.csv")
+
+# All of the program but main(), so that unit tests can link it.
+mw_sources(program_sources check cli client links sim web)
+list(FILTER program_sources EXCLUDE REGEX "/cli/main\\.c$")
+add_library(mw_program STATIC ${program_sources})
+target_link_libraries(mw_program PUBLIC millwright mw_inside PkgConfig::MW_PROGRAM_NEEDS csv hpdf)
+file(GLOB templates CONFIGURE_DEPENDS src/cli/templates/*.yaml)
+mw_embed(mw_program mw_embedded_templates FILES ${templates})
+mw_embed(mw_program mw_embedded_plants FILES examples/demo.yaml)
+
+add_executable(millwright_program src/cli/main.c)
+set_target_properties(millwright_program PROPERTIES OUTPUT_NAME millwright)
+target_link_libraries(millwright_program PRIVATE mw_program)
+
+if(MW_TESTS)
+  add_subdirectory(tests)
+endif()

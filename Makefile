@@ -1,0 +1,48 @@
+# make        builds build/millwright
+# make run    serves the demo plant (options go in ARGS)
+# make test   runs all tests (or those whose file name contains ONLY)
+# make lint   runs the formatters, linters and type checkers
+# make format lets the formatters rewrite the files
+# Each installs and gets what it needs.
+
+BUILD ?= build
+SANITIZE ?=
+WERROR ?= OFF
+CONFIGURE = cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING -DMW_WERROR=$(WERROR) \
+            -DMW_SANITIZE=$(SANITIZE) -DCMAKE_BUILD_TYPE=$(if $(SANITIZE),Debug,Release)
+
+.PHONY: all run test test-programs lint format bench clean
+
+all:
+	@deps/install-packages.sh build
+	@test -f $(BUILD)/build.ninja || $(CONFIGURE)
+	@cmake --build $(BUILD)
+
+run: all
+	@exec $(BUILD)/millwright demo $(ARGS)
+
+test-programs:
+	@deps/install-packages.sh build test node
+	@$(CONFIGURE) -DMW_TESTS=ON
+	@cmake --build $(BUILD) --target test_programs
+
+node_modules/.package-lock.json: package-lock.json
+	@deps/install-packages.sh node
+	npm ci --ignore-scripts
+
+test: test-programs node_modules/.package-lock.json
+	@tests/run.sh $(BUILD) $(ONLY)
+
+lint: test-programs node_modules/.package-lock.json
+	@deps/install-packages.sh lint
+	@tests/lint.sh $(BUILD) $(ONLY)
+
+format: node_modules/.package-lock.json
+	@deps/install-packages.sh lint
+	@tests/lint.sh --format
+
+bench: test-programs node_modules/.package-lock.json
+	@for benchmark in bench/*$(ONLY)*.js; do MILLWRIGHT_BUILD=$(BUILD) node $$benchmark || exit; done
+
+clean:
+	rm -rf build build-*

@@ -1,0 +1,15 @@
+# The plant file of cutter.c.
+
+server:
+  port: 4840
+
+machines:
+  saw:
+    kind: cutter
+    manufacturer: Example
+    model: Saw 250
+    serial_number: 0001
+    controller: cutter.c
+    speed: {range: [0, 60], setpoint: 30, tolerance: 2}
+    products:
+      - {id: P1, length_mm: 250, set_output: 100}

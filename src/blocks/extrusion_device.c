@@ -1,0 +1,48 @@
+#include "blocks/extrusion_device.h"
+
+#include "blocks/measuring_device.h"
+#include "blocks/state_machine.h"
+#include "ua/signal.h"
+
+#include <millwright/machine.h>
+
+enum {
+    MAX_TARGETS = 64
+};
+
+/* One device, or several. */
+static void add_target(mw_node *root, mw_entry *entry) {
+    if (!entry || entry->kind != MW_ENTRY_LIST) {
+        mw_configure_optional(root, "Target", entry);
+        return;
+    }
+    UA_String targets[MAX_TARGETS];
+    size_t count = 0;
+    if (entry->count > MAX_TARGETS)
+        mw_entry_mistake(entry, "has more than the limit of %d names", MAX_TARGETS);
+    for (mw_entry *item = entry->first; item && count < MAX_TARGETS; item = item->next)
+        targets[count++] = mw_string(mw_entry_text(item, ""));
+    mw_node_set(mw_node_child(root, "Target"), mw_variant_array(targets, count, MW_UA(STRING)));
+}
+
+mw_machine *mw_extrusion_device_new(mw_server *server, mw_entry *entry,
+                                    const mw_machinery_plan *plan) {
+    mw_machine *machine = mw_machinery_new(server, entry, plan);
+    if (!machine)
+        return NULL;
+    mw_node *root = machine->root;
+    mw_node *run_state = mw_state_machine_attach(mw_node_child(
+        root, "MachineryBuildingBlocks/MachineryItemState/ExtrusionExecutingSubState"));
+    mw_state_machine_nest(run_state, mw_machinery_state(machine), MW_STATE_EXECUTING);
+    machine->run_state = mw_node_signal(mw_node_allow(run_state, MW_INPUT));
+
+    mw_configure_text_setting(mw_node_child(root, "LineId"), mw_entry_get(entry, "line"), "");
+    mw_configure_optional(root, "Strand", mw_entry_get(entry, "strand"));
+    add_target(root, mw_entry_get(entry, "target"));
+    mw_node_set_number(mw_node_allow(mw_node_child(root, "IsPresent"), MW_INPUT), 1);
+    mw_node_set(mw_node_child(root, "SupportedLogbookEvents"),
+                mw_variant_array(NULL, 0, MW_UA(INT32)));
+    mw_measuring_devices_attach(mw_node_child(root, "AdditionalMeasuringDevices"),
+                                mw_entry_get(entry, "measuring_devices"), &(mw_measure){0});
+    return machine;
+}

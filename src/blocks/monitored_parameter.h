@@ -1,0 +1,11 @@
+/* MonitoredParameterType (OPC 40083, 22): a measurement with a reference, tolerances and Status. */
+#ifndef MW_BLOCKS_MONITORED_PARAMETER_H
+#define MW_BLOCKS_MONITORED_PARAMETER_H
+
+#include "blocks/configure.h"
+
+/* `entry` (may be NULL) has setpoint, limits and monitoring; `analog` is from
+ * mw_configure_analog(). The object becomes the signal of its ActualValue. Returns the object. */
+mw_node *mw_monitored_parameter_attach(mw_node *object, mw_entry *entry, const mw_analog *analog);
+
+#endif

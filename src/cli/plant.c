@@ -1,0 +1,121 @@
+#include "cli/plant.h"
+
+#include "base/file.h"
+
+#include <millwright/machine.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+/* Mistakes read "file:line: cause", as editors expect. */
+static void print_mistake(mw_log_level level, const char *line, void *context) {
+    (void)context;
+    fprintf(stderr, "%s%s\n", level == MW_LOG_ERROR ? "" : "warning: ", line);
+}
+
+static void print_log(mw_log_level level, const char *line, void *context) {
+    static const char *const levels[] = {"error", "warning", "info", "debug"};
+    struct timespec now;
+    struct tm parts;
+    char stamp[32];
+    (void)context;
+    clock_gettime(CLOCK_REALTIME, &now);
+    strftime(stamp, sizeof stamp, "%Y-%m-%dT%H:%M:%S", gmtime_r(&now.tv_sec, &parts));
+    fprintf(stderr, "%s.%03ldZ %s: %s\n", stamp, now.tv_nsec / 1000000, levels[level], line);
+}
+
+/* The library has checked the rest of the file, and has left these entries alone. */
+static void read_drivers(mw_plant *plant, mw_document *document) {
+    mw_entry *machines =
+        mw_machine_at(plant->server, 0) ? mw_entry_get(document->root, "machines") : NULL;
+    MW_EACH_ENTRY (entry, machines ? machines->first : NULL) {
+        mw_machine *machine = mw_machine_find(plant->server, entry->key);
+        mw_entry *simulation = machine ? mw_entry_get(entry, "simulation") : NULL;
+        if (simulation) {
+            mw_simulation_add(plant->simulation, machine, simulation);
+            mw_entry_check_keys(simulation);
+        }
+    }
+}
+
+int mw_plant_load(mw_plant *plant, const char *name, const char *text) {
+    plant->server = mw_server_new();
+    plant->simulation = mw_simulation_new(plant->server, plant->speed, plant->seed);
+    if (!plant->server || !plant->simulation)
+        return mw_complain(MW_EXIT_FAILED, "out of memory");
+    mw_server_on_log(plant->server, MW_LOG_WARNING, print_mistake, NULL);
+    mw_error error;
+    mw_status status = mw_server_load_text(plant->server, name, text, &error);
+    mw_document *document = mw_document_parse(name, text);
+    if (!document) {
+        status = mw_fail(&error, MW_NO_MEMORY, "out of memory");
+    } else if (document->root && (status == MW_OK || status == MW_BAD_PLANT)) {
+        read_drivers(plant, document);
+        mw_status own =
+            mw_document_report(document, &(mw_logger){print_mistake, NULL, MW_LOG_ERROR}, &error);
+        status = own != MW_OK ? own : status;
+    }
+    mw_document_free(document);
+    if (status == MW_OK || status == MW_BAD_PLANT)
+        return status == MW_OK ? MW_EXIT_FINE : MW_EXIT_USAGE;
+    return mw_complain(MW_EXIT_FAILED, "%s", error.message);
+}
+
+int mw_plant_load_file(mw_plant *plant, const char *path) {
+    char *text = NULL;
+    mw_error error;
+    int status = mw_file_read_text(path, MW_DOCUMENT_MAX_BYTES, &text, &error) == MW_OK
+                     ? mw_plant_load(plant, path, text)
+                     : mw_complain(MW_EXIT_USAGE, "%s", error.message);
+    free(text);
+    return status;
+}
+
+/* A signal handler can reach nothing but globals. */
+static volatile sig_atomic_t stop_asked;
+
+static void ask_to_stop(int number) {
+    (void)number;
+    stop_asked = 1;
+}
+
+static int apply_options(mw_server *server, const mw_arguments *arguments) {
+    double port = -1;
+    if (!mw_argument_whole(arguments, "port", 0, UINT16_MAX, &port))
+        return MW_EXIT_USAGE;
+    const char *address = mw_argument(arguments, "listen");
+    const char *data = mw_argument(arguments, "data");
+    mw_server_on_log(server, mw_argument(arguments, "verbose") ? MW_LOG_DEBUG : MW_LOG_INFO,
+                     print_log, NULL);
+    if ((port >= 0 && mw_server_set_port(server, (uint16_t)port) != MW_OK) ||
+        (address && mw_server_set_address(server, address) != MW_OK) ||
+        (data && mw_server_set_data_folder(server, data) != MW_OK))
+        return mw_complain(MW_EXIT_FAILED, "out of memory");
+    return MW_EXIT_FINE;
+}
+
+int mw_plant_serve(mw_plant *plant, const mw_arguments *arguments) {
+    int status = apply_options(plant->server, arguments);
+    if (status != MW_EXIT_FINE)
+        return status;
+    struct sigaction action = {.sa_handler = ask_to_stop};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    mw_error error;
+    if (mw_server_listen(plant->server, &error) != MW_OK)
+        return mw_complain(error.status == MW_BAD_PLANT ? MW_EXIT_USAGE : MW_EXIT_FAILED, "%s",
+                           error.message);
+    int wait_ms = mw_simulation_advance(plant->simulation); /* the first client finds values */
+    printf("ready %s\n", mw_server_url(plant->server));
+    fflush(stdout);
+    while (!stop_asked && mw_server_step(plant->server, wait_ms, NULL) == MW_OK)
+        wait_ms = mw_simulation_advance(plant->simulation);
+    return stop_asked ? MW_EXIT_FINE : mw_complain(MW_EXIT_FAILED, "the server's loop has failed");
+}
+
+void mw_plant_close(mw_plant *plant) {
+    mw_server_close(plant->server);
+    mw_simulation_free(plant->simulation);
+}

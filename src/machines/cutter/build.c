@@ -1,0 +1,169 @@
+/* Cutter_InterfaceType (OPC 40084-9, 6) from the plant file. */
+#include "machines/cutter/cutter.h"
+
+#include "blocks/extrusion_device.h"
+#include "blocks/monitored_parameter.h"
+#include "blocks/start_device.h"
+#include "machines/kinds.h"
+#include "ua/capabilities.h"
+
+#include <stdio.h>
+
+enum {
+    DEFAULT_PRODUCTS = 5, /* 6.5 */
+    MAX_PRODUCTS = 100
+};
+
+static mw_node *add_length(mw_node *parent, const char *name, mw_analog analog, mw_entry *entry,
+                           double fallback) {
+    mw_node *node = mw_node_set_analog(mw_node_child(parent, name), &analog);
+    return mw_configure_setting(mw_node_limit(node, analog.low, analog.high), entry, fallback);
+}
+
+static mw_node *add_counter(mw_node *counter) {
+    mw_node_set_number(counter, 0);
+    return mw_node_allow(counter, MW_KEPT);
+}
+
+static void check_id(const mw_cutter *cutter, const mw_product *product, mw_entry *entry) {
+    UA_String id = mw_node_text(product->id);
+    if (id.length == 0 && !mw_node_status(product->id))
+        mw_entry_mistake(entry, "has an empty id; ActualCuttingProductId uses that for no product");
+    for (const mw_product *other = cutter->products; other < product && id.length > 0; other++) {
+        UA_String other_id = mw_node_text(other->id);
+        if (UA_String_equal(&id, &other_id))
+            mw_entry_mistake(entry, "gives two products the id \"%.*s\"; make them differ",
+                             MW_STRING_ARGUMENTS(id));
+    }
+}
+
+static void add_product(mw_cutter *cutter, mw_node *container, mw_entry *list, mw_entry *entry,
+                        mw_analog length) {
+    mw_product *product = &cutter->products[cutter->product_count++];
+    char name[40];
+    snprintf(name, sizeof name, "CuttingProduct_%zu", cutter->product_count);
+    mw_node *node = mw_node_add(container, "CuttingProduct_<Nr>", name, NULL);
+    product->cutter = cutter;
+    product->id = mw_node_child(node, "Id");
+    mw_node_set_text(product->id, strchr(name, '_') + 1);
+    mw_configure(product->id, mw_entry_get(entry, "id"));
+    check_id(cutter, product, entry ? entry : list);
+    product->length = add_length(node, "Length", length, mw_entry_get(entry, "length_mm"), 0);
+    product->correction =
+        add_length(node, "LengthCorrection", (mw_analog){length.unit, -length.high, length.high},
+                   mw_entry_get(entry, "length_correction_mm"), 0);
+    product->thickening_length = add_length(node, "WallThickeningLength", length,
+                                            mw_entry_get(entry, "wall_thickening_length_mm"), 0);
+    product->thickening_position = mw_configure_setting(
+        mw_node_child(node, "WallThickeningPosition"), mw_entry_get(entry, "wall_thickening"), 0);
+    product->set_output = mw_configure_setting(mw_node_child(node, "SetOutput"),
+                                               mw_entry_get(entry, "set_output"), 0);
+    product->actual_output = add_counter(mw_node_child(node, "ActualOutput"));
+    product->total_output = add_counter(mw_node_child(node, "TotalOutput"));
+}
+
+static void add_products(mw_cutter *cutter, mw_entry *machine, mw_analog length) {
+    mw_entry *list = mw_entry_get(machine, "products");
+    mw_entry *item = mw_entry_items(list);
+    double listed = item ? (double)list->count : 0;
+    if (listed > MAX_PRODUCTS) {
+        mw_entry_mistake(list, "has more than the limit of %d products", MAX_PRODUCTS);
+        mw_entry_skip(list);
+        item = NULL;
+        listed = 0;
+    }
+    size_t count =
+        (size_t)mw_entry_whole(mw_entry_get(machine, "product_count"), item ? listed : 1,
+                               MAX_PRODUCTS, listed > DEFAULT_PRODUCTS ? listed : DEFAULT_PRODUCTS);
+    mw_node *container = mw_node_child(cutter->machine->root, "CuttingProducts");
+    cutter->products = mw_node_allocate(container, count * sizeof *cutter->products);
+    for (; cutter->products && cutter->product_count < count; item = item ? item->next : NULL)
+        add_product(cutter, container, list, item, length);
+    cutter->current_id = mw_node_allow(mw_node_child(container, "ActualCuttingProductId"), MW_KEPT);
+    mw_node_set_text(cutter->current_id, "");
+}
+
+/* For clients that cannot subscribe to events, and for machines that read their next cut. */
+static mw_node *add_cut_summary(mw_node *root, const char *name, mw_analog length) {
+    static const char *const kinds[] = {[MW_CUT_NONE] = "NONE",
+                                        [MW_CUT_PRODUCT] = "PRODUCT",
+                                        [MW_CUT_SAMPLE] = "SAMPLE",
+                                        [MW_CUT_WASTE] = "WASTE",
+                                        [MW_CUT_MANUAL] = "MANUAL"};
+    mw_node *summary = mw_node_add_typed(root, name, NULL);
+    mw_node *kind = mw_node_add_typed(
+        summary, "Kind",
+        mw_model_standard(mw_node_model(root), UA_NS0ID_MULTISTATEVALUEDISCRETETYPE));
+    mw_node_narrow(kind, &MW_UA(UINT16)->typeId, UA_VALUERANK_SCALAR);
+    mw_node_set_choices(kind, kinds, MW_COUNT(kinds));
+    mw_node_add_analog(summary, "Length", &length);
+    mw_node_add_variable(summary, "CuttingProductId", MW_UA(STRING));
+    return summary;
+}
+
+static void add_summaries(mw_cutter *cutter, mw_analog length) {
+    mw_node *root = cutter->machine->root;
+    cutter->next = add_cut_summary(root, "NextCut", length);
+    mw_node_add_analog(cutter->next, "WallThickeningLength", &length);
+    mw_node *position = mw_node_add_variable(cutter->next, "WallThickeningPosition", MW_UA(INT32));
+    const UA_Node *positions = mw_node_type(root, MW_NS_CUTTER, "WallThickeningEnumeration");
+    if (positions)
+        mw_node_narrow(position, &positions->head.nodeId, UA_VALUERANK_SCALAR);
+    cutter->last = add_cut_summary(root, "LastCut", length);
+    mw_node_add_variable(cutter->last, "Time", MW_UA(DATETIME));
+    add_counter(mw_node_add_variable(cutter->last, "Count", MW_UA(UINT64)));
+    MW_EACH_CHILD (child, cutter->last)
+        mw_node_allow(child, MW_KEPT);
+}
+
+static mw_node *add_flag(mw_node *root, const char *name) {
+    return add_counter(mw_node_add_hidden(root, name, MW_UA(BOOLEAN)));
+}
+
+void mw_cutter_build(mw_server *server, mw_entry *entry) {
+    static const mw_machinery_plan plan = {
+        .kind = "cutter",
+        .type_namespace = MW_NS_CUTTER,
+        .type = "Cutter_InterfaceType",
+        .name_prefix = "Cutter",
+        .device_class = "Cutter",
+        .profile = MW_PROFILE_BASE "PlasticsRubber/Extrusion_v2/Cutter/Server/Basic",
+    };
+    mw_machine *machine = mw_extrusion_device_new(server, entry, &plan);
+    mw_cutter *cutter = machine ? mw_node_allocate(machine->root, sizeof *cutter) : NULL;
+    if (!cutter)
+        return;
+    mw_node *root = machine->root;
+    machine->specific = cutter;
+    cutter->machine = machine;
+    cutter->event_type = mw_node_type(root, MW_NS_CUTTER, "CutEventType");
+
+    mw_entry *speed = mw_entry_get(entry, "speed");
+    mw_analog speed_analog = mw_configure_analog(root, speed, "m/min", 0, 100);
+    mw_monitored_parameter_attach(mw_node_child(root, "ProductSpeed"), speed, &speed_analog);
+    mw_node_allow(mw_node_child(root, "SideClampClosed"), MW_INPUT);
+    mw_start_device_attach(mw_node_child(root, "CuttingProgram"));
+
+    mw_analog length = mw_analog_of(
+        root, "mm", 0, mw_entry_number(mw_entry_get(entry, "max_length_mm"), 1, 1e9, 100000));
+    add_products(cutter, entry, length);
+    cutter->sample_length =
+        add_length(root, "SampleCuttingLength", length, mw_entry_get(entry, "sample_length_mm"), 0);
+    cutter->waste_length =
+        add_length(root, "WasteCuttingLength", length, mw_entry_get(entry, "waste_length_mm"), 0);
+    cutter->waste = mw_configure_setting(mw_node_child(root, "WasteIndicator"), NULL, 0);
+    cutter->total_waste = add_counter(mw_node_set_analog(mw_node_child(root, "TotalWasteLength"),
+                                                         &(mw_analog){length.unit, 0, 1e12}));
+    cutter->sample_requested = add_flag(root, "#SampleRequested");
+    cutter->sample_due = add_flag(root, "#SampleDue");
+    add_summaries(cutter, length);
+    mw_cutter_attach_program(cutter);
+}
+
+mw_cutter *mw_cutter_find(mw_server *server, const char *key) {
+    return mw_machine_find_specific(server, key, "cutter");
+}
+
+mw_machine *mw_cutter_machine(mw_cutter *cutter) {
+    return cutter ? cutter->machine : NULL;
+}

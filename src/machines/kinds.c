@@ -1,0 +1,26 @@
+#include "machines/kinds.h"
+
+static const struct {
+    const char *name;
+    void (*build)(mw_server *server, mw_entry *entry);
+} kinds[] = {
+#define MW_REGISTERED(kind) {#kind, mw_##kind##_build},
+#include "registry/kinds.h"
+};
+
+void mw_machine_build(mw_server *server, mw_entry *entry) {
+    const char *names[MW_COUNT(kinds)];
+    for (size_t i = 0; i < MW_COUNT(kinds); i++)
+        names[i] = kinds[i].name;
+    mw_entry *kind = mw_entry_get(entry, "kind");
+    int index = mw_entry_choice(kind, names, MW_COUNT(kinds), -1);
+    if (!kind && !entry->skipped)
+        mw_entry_mistake(entry, "lacks the key \"kind\"; add one such as \"kind: cutter\"");
+    if (index < 0) {
+        mw_entry_skip(entry);
+        return;
+    }
+    kinds[index].build(server, entry);
+    /* These are the program's, which drives machines through the public API. */
+    mw_entry_skip(mw_entry_get(entry, "simulation"));
+}

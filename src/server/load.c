@@ -1,0 +1,158 @@
+/* From a plant file to a server with its machines. */
+#include "base/file.h"
+#include "base/text.h"
+#include "machines/kinds.h"
+#include "ua/stack.h"
+
+#include <stdlib.h>
+
+enum {
+    DEFAULT_PORT = 4840,
+    MAX_MACHINES = 10000
+};
+
+/* "plant.yaml" keeps its data in "plant.data" beside it. */
+static char *default_data_folder(const char *plant_path) {
+    const char *slash = strrchr(plant_path, '/');
+    const char *name = slash ? slash + 1 : plant_path;
+    const char *dot = strrchr(name, '.');
+    size_t length = dot && dot != name ? (size_t)(dot - plant_path) : strlen(plant_path);
+    return mw_text_format("%.*s.data", (int)length, plant_path);
+}
+
+static void read_settings(mw_server *server, mw_document *plant) {
+    mw_entry *settings = mw_entry_get(plant->root, "server");
+    server->name = strdup(mw_entry_text(mw_entry_get(settings, "name"), "Millwright"));
+    const char *address = mw_entry_text(mw_entry_get(settings, "listen"), "127.0.0.1");
+    double port = mw_entry_whole(mw_entry_get(settings, "port"), 0, UINT16_MAX, DEFAULT_PORT);
+    const char *data = mw_entry_text(mw_entry_get(settings, "data"), NULL);
+    server->command_timeout_ms =
+        (int64_t)(1000 *
+                  mw_entry_number(mw_entry_get(settings, "command_timeout_s"), 0.01, 3600, 10));
+    if (server->port < 0)
+        server->port = (int)port;
+    if (!server->address)
+        server->address = strdup(address);
+    if (!server->data_folder)
+        server->data_folder =
+            data ? mw_path_beside(plant->name, data) : default_data_folder(plant->name);
+    plant->out_of_memory |= !server->name || !server->address || !server->data_folder;
+}
+
+static size_t read_nodesets(mw_document *plant, mw_nodeset nodesets[MW_MODEL_MAX_FILES],
+                            bool *whole) {
+    mw_entry *list = mw_entry_get(plant->root, "models");
+    size_t count = 0;
+    MW_EACH_ENTRY (item, mw_entry_items(list)) {
+        const char *name = mw_entry_text(item, NULL);
+        char *path = name ? mw_path_beside(plant->name, name) : NULL;
+        char *xml = NULL;
+        mw_error problem = {0};
+        if (count == MW_MODEL_MAX_FILES)
+            mw_entry_mistake(list, "has more than the limit of %d files", MW_MODEL_MAX_FILES);
+        else if (path && mw_file_read_text(path, MW_MODEL_MAX_FILE_BYTES, &xml, &problem) != MW_OK)
+            mw_document_mistake(plant, item->line, "%s", problem.message);
+        if (xml)
+            nodesets[count++] = (mw_nodeset){path, xml};
+        else
+            free(path);
+        *whole = *whole && xml;
+    }
+    return count;
+}
+
+static bool open_stack(mw_server *server, mw_document *plant) {
+    mw_nodeset nodesets[MW_MODEL_MAX_FILES];
+    bool whole = !plant->out_of_memory;
+    size_t count = read_nodesets(plant, nodesets, &whole);
+    mw_error problem = {0};
+    if (whole && mw_stack_open(server, nodesets, count, &problem) != MW_OK) {
+        mw_entry *list = mw_entry_get(plant->root, "models");
+        mw_document_mistake(plant, list ? list->line : 1, "%s", problem.message);
+        whole = false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        free((char *)nodesets[i].name);
+        free((char *)nodesets[i].xml);
+    }
+    return whole;
+}
+
+static void build_machines(mw_server *server, mw_entry *machines) {
+    if (machines && machines->count > MAX_MACHINES) {
+        mw_entry_mistake(machines, "has more than the limit of %d machines", MAX_MACHINES);
+        mw_entry_skip(machines);
+        return;
+    }
+    MW_EACH_ENTRY (entry, mw_entry_members(machines)) {
+        if (!entry->skipped && mw_is_name(entry->key))
+            mw_machine_build(server, entry);
+        else
+            mw_entry_skip(entry);
+        if (server->failure.status != MW_OK) {
+            mw_document_mistake(entry->document, entry->line, "%s", server->failure.message);
+            mw_entry_skip(entry);
+            server->failure.status = MW_OK;
+        }
+    }
+}
+
+static mw_status refuse(mw_server *server, const mw_error *problem, mw_error *error) {
+    mw_log(&server->logger, MW_LOG_ERROR, "%s", problem->message);
+    return mw_fail(error, problem->status == MW_NO_MEMORY ? MW_NO_MEMORY : MW_BAD_PLANT, "%s",
+                   problem->message);
+}
+
+mw_status mw_server_load_text(mw_server *server, const char *name, const char *text,
+                              mw_error *error) {
+    if (!server || !name || !text)
+        return mw_fail(error, MW_INVALID, "loading a plant needs a server, a name and a text");
+    if (server->name)
+        return mw_fail(error, MW_WRONG_STATE, "%s: a server is loaded only once", name);
+    if (strlen(text) > MW_DOCUMENT_MAX_BYTES)
+        return mw_fail(error, MW_BAD_PLANT, "%s: the text is larger than the limit of 16 MiB",
+                       name);
+    mw_document *plant = mw_document_parse(name, text);
+    if (!plant)
+        return mw_fail(error, MW_NO_MEMORY, "%s: out of memory", name);
+    if (plant->root) {
+        read_settings(server, plant);
+        mw_entry *machines = mw_entry_require(plant->root, "machines",
+                                              "it; \"millwright init cutter\" prints an example");
+        if (open_stack(server, plant))
+            build_machines(server, machines);
+        else
+            mw_entry_skip(machines);
+        mw_entry_check_keys(plant->root);
+    }
+    mw_status status = mw_document_report(plant, &server->logger, error);
+    mw_document_free(plant);
+    server->loaded = status == MW_OK;
+    return status;
+}
+
+mw_status mw_server_load(mw_server *server, const char *plant_path, mw_error *error) {
+    if (!server || !plant_path)
+        return mw_fail(error, MW_INVALID, "loading a plant needs a server and a path");
+    char *text = NULL;
+    mw_error problem = {0};
+    mw_status status =
+        mw_file_read_text(plant_path, MW_DOCUMENT_MAX_BYTES, &text, &problem) == MW_OK
+            ? mw_server_load_text(server, plant_path, text, error)
+            : refuse(server, &problem, error);
+    free(text);
+    return status;
+}
+
+mw_status mw_server_open(const char *plant_path, mw_server **server, mw_error *error) {
+    if (!server)
+        return mw_fail(error, MW_INVALID, "opening a server needs a place for its handle");
+    *server = mw_server_new();
+    mw_status status = *server ? mw_server_load(*server, plant_path, error)
+                               : mw_fail(error, MW_NO_MEMORY, "out of memory or descriptors");
+    if (status != MW_OK) {
+        mw_server_close(*server);
+        *server = NULL;
+    }
+    return status;
+}

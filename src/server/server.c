@@ -1,0 +1,148 @@
+/* A server's life, from mw_server_new() to mw_server_close(). */
+#include "ua/command.h"
+#include "ua/journal.h"
+#include "ua/loop.h"
+#include "ua/stack.h"
+
+#include <stdlib.h>
+
+mw_server *mw_server_new(void) {
+    mw_server *server = calloc(1, sizeof *server);
+    if (!server)
+        return NULL;
+    server->port = -1;
+    server->loop = mw_loop_new();
+    server->inbox = mw_inbox_new();
+    server->journal = mw_journal_new();
+    if (server->loop && server->inbox && server->journal)
+        return server;
+    mw_loop_free(server->loop);
+    mw_inbox_free(server->inbox);
+    mw_journal_free(server->journal);
+    free(server);
+    return NULL;
+}
+
+void mw_server_on_log(mw_server *server, mw_log_level level, mw_log_handler handler,
+                      void *context) {
+    if (server)
+        server->logger = (mw_logger){handler, context, level};
+}
+
+mw_status mw_server_set_port(mw_server *server, uint16_t port) {
+    if (!server || server->url)
+        return server ? MW_WRONG_STATE : MW_INVALID;
+    server->port = port;
+    return MW_OK;
+}
+
+static mw_status replace_setting(char **setting, const char *text) {
+    char *copy = strdup(text);
+    if (!copy)
+        return MW_NO_MEMORY;
+    free(*setting);
+    *setting = copy;
+    return MW_OK;
+}
+
+mw_status mw_server_set_address(mw_server *server, const char *address) {
+    if (!server || !address || !*address)
+        return MW_INVALID;
+    return server->url ? MW_WRONG_STATE : replace_setting(&server->address, address);
+}
+
+mw_status mw_server_set_data_folder(mw_server *server, const char *folder) {
+    if (!server || !folder || !*folder)
+        return MW_INVALID;
+    return server->store ? MW_WRONG_STATE : replace_setting(&server->data_folder, folder);
+}
+
+static mw_status open_store(mw_server *server, mw_error *error) {
+    mw_status status = mw_store_open(server->data_folder, &server->store, error);
+    for (size_t i = 0; i < server->machine_count && status == MW_OK; i++) {
+        if (mw_node_restore(server->machines[i]->root) && server->failure.status == MW_OK)
+            continue;
+        status = mw_fail(
+            error, MW_STORAGE_FAILED,
+            "the data in %s cannot be read (%s) and was left as it is; restore a backup",
+            server->data_folder,
+            server->failure.status ? server->failure.message : mw_store_problem(server->store));
+        server->loaded = false; /* half restored, it must neither serve nor store */
+    }
+    return status;
+}
+
+static bool is_loopback(const char *address) {
+    return strcmp(address, "127.0.0.1") == 0 || strcmp(address, "::1") == 0 ||
+           strcmp(address, "localhost") == 0;
+}
+
+mw_status mw_server_listen(mw_server *server, mw_error *error) {
+    if (!server)
+        return mw_fail(error, MW_INVALID, "there is no server");
+    if (server->url)
+        return MW_OK;
+    if (!server->loaded || !mw_server_enter(server))
+        return mw_fail(error, MW_WRONG_STATE, "the server has no plant, or a batch is open");
+    mw_status status = MW_OK;
+    if (!is_loopback(server->address))
+        status = mw_fail(error, MW_NOT_SUPPORTED,
+                         "cannot listen on %s: there is no encryption, so only loopback is allowed",
+                         server->address);
+    if (status == MW_OK && !server->store)
+        status = open_store(server, error);
+    if (status == MW_OK)
+        status = mw_stack_listen(server, &server->url, error);
+    mw_server_leave(server);
+    return status;
+}
+
+const char *mw_server_url(const mw_server *server) {
+    return server ? server->url : NULL;
+}
+
+static mw_status run_by(mw_server *server, mw_status (*way)(mw_server *server), mw_error *error) {
+    mw_status status = mw_server_listen(server, error);
+    if (status == MW_OK && (status = way(server)) != MW_OK)
+        mw_fail(error, status, "cannot run the server's loop: %s", mw_status_text(status));
+    return status;
+}
+
+mw_status mw_server_start(mw_server *server, mw_error *error) {
+    return run_by(server, mw_loop_start, error);
+}
+
+mw_status mw_server_run(mw_server *server, mw_error *error) {
+    return run_by(server, mw_loop_run, error);
+}
+
+mw_status mw_server_step(mw_server *server, int wait_ms, int *next_ms) {
+    mw_status status = mw_server_listen(server, NULL);
+    return status == MW_OK ? mw_loop_step(server, wait_ms, next_ms) : status;
+}
+
+void mw_server_close(mw_server *server) {
+    if (!server)
+        return;
+    mw_loop_join(server);
+    if (server->url && mw_server_enter(server)) {
+        mw_journal_flush(server, true);
+        mw_commands_cancel(server);
+        mw_stack_shut_down(server);
+        mw_server_leave(server);
+    }
+    mw_inbox_free(server->inbox);
+    mw_commands_free(server);
+    for (size_t i = 0; i < server->machine_count; i++)
+        mw_machine_free(server->machines[i]);
+    mw_journal_free(server->journal);
+    mw_stack_close(server);
+    mw_store_close(server->store);
+    mw_loop_free(server->loop);
+    free(server->machines);
+    free(server->name);
+    free(server->address);
+    free(server->data_folder);
+    free(server->url);
+    free(server);
+}

@@ -1,0 +1,29 @@
+# Each C file in these folders is one program, built to the same place under the build folder.
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+add_custom_target(test_programs DEPENDS millwright_program)
+
+function(mw_programs folder)
+  file(GLOB sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/${folder}/*.c")
+  foreach(source IN LISTS sources)
+    get_filename_component(name "${source}" NAME_WE)
+    string(MAKE_C_IDENTIFIER "${folder}_${name}" target)
+    add_executable(${target} EXCLUDE_FROM_ALL "${source}")
+    set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name}
+                          RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/${folder}")
+    target_link_libraries(${target} PRIVATE ${ARGN})
+    add_dependencies(test_programs ${target})
+  endforeach()
+endfunction()
+
+file(GLOB support CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC EXCLUDE_FROM_ALL ${support})
+target_include_directories(test_support PUBLIC support)
+target_link_libraries(test_support PUBLIC mw_program)
+
+mw_programs(examples millwright) # with the public headers alone
+mw_programs(tests/fixtures test_support)
+mw_programs(tests/unit test_support PkgConfig::CMOCKA)
+mw_programs(bench mw_program)
+
+# Where the tests find the NodeSets that they compare the server with.
+file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/nodesets.path" CONTENT "${MW_NODESETS}")

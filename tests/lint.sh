@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# lint.sh BUILD [PART]: formatters, linters and type checkers. With PART, clang-tidy (the slow one)
+#                       sees only the files whose path matches that regular expression.
+# lint.sh --format:     lets the formatters rewrite the files.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+files() {
+  git ls-files --cached --others --exclude-standard -- "$@" | while read -r file; do
+    [ ! -f "$file" ] || echo "$file"
+  done
+}
+
+if [ "$1" = --format ]; then
+  files '*.c' '*.h' | xargs clang-format -i
+  files '*.js' '*.css' '*.html' | xargs npx prettier --log-level warn --write
+  exit
+fi
+
+echo "== clang-format, prettier, eslint, shellcheck, flake8, mypy"
+files '*.c' '*.h' | xargs clang-format --dry-run --Werror
+files '*.js' '*.css' '*.html' | xargs npx prettier --log-level warn --check
+npx eslint --max-warnings 0 .
+files '*.sh' .ci/run | xargs shellcheck --external-sources
+files '*.py' | xargs -r flake8 --max-line-length 100
+files '*.py' ':!tests' | xargs -r mypy --strict
+echo "== clang-tidy"
+# A tenth of the analyzer's usual effort for each function keeps this to minutes.
+tidy=(--extra-arg={-Wno-unknown-warning-option,-Xclang,-analyzer-config,-Xclang,max-nodes=20000})
+files '*.c' | { grep -E -- "${2:-.}" || true; } |
+  xargs -r -P "$(nproc)" -n 8 clang-tidy -p "$1" --quiet "${tidy[@]}" \
+    2> >(grep -v 'warnings\? generated' >&2)
