@@ -38,6 +38,8 @@ typedef struct mw_method {
     /* After the handler has accepted, which may be seconds later. A bad status undoes it. */
     UA_StatusCode (*act)(void *context, mw_command *command);
     bool needs_handler;
+    bool reads_only; /* changes nothing of the machine, so an observer may call it */
+    bool quiet;      /* one of many steps, such as a file's chunk: logged only if it fails */
 } mw_method;
 
 /* `method` must be constant. A method that nobody implements is refused with BadNotImplemented. */

@@ -16,6 +16,7 @@ static UA_StatusCode activate(UA_Server *stack, UA_AccessControl *control,
     if (!session)
         return UA_STATUSCODE_BADOUTOFMEMORY;
     session->id = *id;
+    session->role = MW_ENGINEER;
     *context = session;
     return UA_STATUSCODE_GOOD;
 }

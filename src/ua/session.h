@@ -4,11 +4,15 @@
 
 #include "ua/server.h"
 
+/* Each may do all that the one before may: nothing; read; run production; set the machine up. */
+typedef enum mw_user_role { MW_NOBODY, MW_OBSERVER, MW_OPERATOR, MW_ENGINEER } mw_user_role;
+
 /* The context of a client's Session, from its activation until MW_ON_SESSION_END. Commands hold a
  * copy. One that does not come from an OPC UA client has a null id. */
 struct mw_session {
     UA_NodeId id;  /* a Guid, so it owns no memory */
     char user[65]; /* "" if anonymous */
+    mw_user_role role;
 };
 
 /* Replaces the stack's access control, which lets anybody add and delete nodes. */
