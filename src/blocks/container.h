@@ -2,6 +2,7 @@
 #ifndef MW_BLOCKS_CONTAINER_H
 #define MW_BLOCKS_CONTAINER_H
 
+#include "plant/read.h"
 #include "ua/value.h"
 
 /* Gives the object its NodeVersion, and returns the object. */
@@ -13,5 +14,21 @@ void mw_container_added(mw_node *child);
 
 /* Removes a child, and announces it the same way. */
 void mw_container_remove(mw_node *child);
+
+/* The children of a container that the plant file describes as a map of names. */
+typedef struct mw_parts {
+    const char *placeholder; /* "<Name>_<Nr>", or one such as "CalibrationZone_<Nr>" */
+    void (*build)(mw_node *part, mw_entry *entry, const void *context);
+    const void *context; /* must live as long as the container */
+} mw_parts;
+
+/* mw_container_attach(), and a child for each member of `map`, which may be NULL. */
+mw_node *mw_container_fill(mw_node *object, mw_entry *map, const mw_parts *parts);
+
+/* For the public API, with the path of a child of a container that was filled that way. `text` is
+ * what the plant file would have under the child's name. A failure leaves nothing behind. */
+mw_status mw_container_add_part(mw_machine *machine, const char *path, const char *text,
+                                mw_error *error);
+mw_status mw_container_remove_part(mw_machine *machine, const char *path, mw_error *error);
 
 #endif

@@ -20,21 +20,13 @@ mw_node *mw_measuring_device_attach(mw_node *object, mw_entry *entry, const mw_m
     return mw_monitored_parameter_attach(object, entry, &analog);
 }
 
-static bool is_numbered(const char *name) {
-    const char *number = strrchr(name, '_');
-    return number && number > name && number[1] && !number[1 + strspn(number + 1, "0123456789")];
+static void build_device(mw_node *part, mw_entry *entry, const void *measure) {
+    mw_measuring_device_attach(part, entry, measure);
 }
 
 mw_node *mw_measuring_devices_attach(mw_node *container, mw_entry *map, const mw_measure *measure) {
-    mw_container_attach(container);
-    MW_EACH_ENTRY (entry, mw_entry_members(map)) {
-        if (!is_numbered(entry->key))
-            mw_entry_mistake(entry, "must end in a number (OPC 40083); write %s_1", entry->key);
-        if (mw_is_name(entry->key) && !mw_node_find(container, entry->key))
-            mw_measuring_device_attach(mw_node_add(container, "<Name>_<Nr>", entry->key, NULL),
-                                       entry, measure);
-        else
-            mw_entry_skip(entry);
-    }
-    return container;
+    mw_measure *kept = mw_node_allocate(container, sizeof *kept);
+    if (kept)
+        *kept = *measure;
+    return mw_container_fill(container, map, &(mw_parts){"<Name>_<Nr>", build_device, kept});
 }
