@@ -28,6 +28,7 @@ pkg_check_modules(MW_LIBRARY_NEEDS REQUIRED IMPORTED_TARGET expat yaml-0.1 sqlit
 pkg_check_modules(MW_PROGRAM_NEEDS REQUIRED IMPORTED_TARGET jansson)
 include(cmake/Stack.cmake)
 include(cmake/Embed.cmake)
+include(cmake/Models.cmake)
 include(cmake/Registry.cmake)
 mw_registry(kinds "src/machines/*")
 mw_registry(simulators "src/sim/*")
@@ -53,7 +54,8 @@ target_link_libraries(millwright PRIVATE mw_inside)
 file(GLOB migrations CONFIGURE_DEPENDS src/store/migrations/*.sql)
 mw_embed(millwright mw_embedded_migrations FILES ${migrations})
 file(GLOB nodesets "${MW_NODESETS}/*.xml")
-mw_embed(millwright mw_embedded_models COMPRESS FILES ${nodesets} "${MW_NODESETS}/UNECE_to_OPCUA.csv")
+mw_embed(millwright mw_embedded_models COMPRESS
+         FILES ${nodesets} ${MW_OWN_MODELS} "${MW_NODESETS}/UNECE_to_OPCUA.csv")
 
 # All of the program but main(), so that unit tests can link it.
 mw_sources(program_sources check cli client links sim web)
