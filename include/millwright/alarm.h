@@ -7,11 +7,12 @@
 typedef struct mw_alarm mw_alarm;
 
 /* The machine's alarm with this id, such as an error code of up to 64 letters, digits, "_" and "-".
- * It is created on first use, with the type that the machine's specification has for messages.
+ * When raised it has the type that the machine's specification has for messages.
  * NULL past 1,000 of a machine. Waits: look alarms up once, and keep them. */
 MW_API mw_alarm *mw_machine_alarm(mw_machine *machine, const char *id);
 
-/* What sort of alarm it is; the machine's page in docs/ lists the classes. Waits. */
+/* What sort of alarm it is; docs/alarms.md lists the classes. It holds from the next raise. Waits.
+ */
 MW_API mw_status mw_alarm_set_class(mw_alarm *alarm, const char *name);
 
 /* Severity is 1 to 333 for information, to 666 for a warning and to 1000 for an error. Repeating a

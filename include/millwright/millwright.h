@@ -16,6 +16,7 @@
 #ifndef MILLWRIGHT_H
 #define MILLWRIGHT_H
 
+#include <millwright/alarm.h>
 #include <millwright/command.h>
 #include <millwright/cutter.h>
 #include <millwright/extrusion.h>

@@ -1,6 +1,7 @@
 #include "blocks/extrusion_device.h"
 
 #include "blocks/measuring_device.h"
+#include "blocks/messages.h"
 #include "blocks/state_machine.h"
 #include "ua/signal.h"
 
@@ -31,6 +32,7 @@ mw_machine *mw_extrusion_device_new(mw_server *server, mw_entry *entry,
     if (!machine)
         return NULL;
     mw_node *root = machine->root;
+    mw_messages_attach(root, MW_MESSAGES_PLASTICS);
     mw_node *run_state = mw_state_machine_attach(mw_node_child(
         root, "MachineryBuildingBlocks/MachineryItemState/ExtrusionExecutingSubState"));
     mw_state_machine_nest(run_state, mw_machinery_state(machine), MW_STATE_EXECUTING);

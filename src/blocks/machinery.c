@@ -1,6 +1,7 @@
 #include "blocks/machinery.h"
 
 #include "base/text.h"
+#include "blocks/messages.h"
 #include "blocks/state_machine.h"
 #include "ua/capabilities.h"
 #include "ua/signal.h"
@@ -128,6 +129,7 @@ mw_machine *mw_machinery_new(mw_server *server, mw_entry *entry, const mw_machin
     machine->state = add_state(blocks, "MachineryItemState", "MachineryItemState_StateMachineType");
     machine->mode =
         add_state(blocks, "MachineryOperationMode", "MachineryOperationModeStateMachineType");
+    mw_messages_attach(machine->root, MW_MESSAGES_PLAIN);
     if (plan->profile)
         mw_server_add_profile(server, plan->profile);
     return machine;

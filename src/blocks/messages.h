@@ -14,7 +14,8 @@ typedef enum mw_message_style {
                               */
 } mw_message_style;
 
-/* `source` is the node whose events they are. Also gives the machine its ActiveAlarmCount. */
+/* `source` is the node whose events they are. Every machine starts with its root and the plain
+ * style; call this to change them. */
 void mw_messages_attach(mw_node *source, mw_message_style style);
 
 /* For alarms that the library raises: the public calls, at once and not queued. A class is named

@@ -40,6 +40,7 @@ struct mw_store {
     prepared *cache;
     size_t cache_count, cache_capacity;
     bool spoiled, read_failed;
+    unsigned read_failures;
     char problem[200];
 };
 
@@ -143,6 +144,7 @@ bool mw_store_row(mw_store *store, sqlite3_stmt *query) {
         return true;
     if (result != SQLITE_DONE) {
         store->read_failed = true;
+        store->read_failures++;
         if (query)
             note_problem(store);
     }
@@ -171,6 +173,10 @@ bool mw_store_read_failed(mw_store *store) {
     bool failed = store->read_failed;
     store->read_failed = false;
     return failed;
+}
+
+unsigned mw_store_read_failures(const mw_store *store) {
+    return store->read_failures;
 }
 
 const char *mw_store_problem(const mw_store *store) {

@@ -48,6 +48,9 @@ mw_bytes mw_store_bytes(sqlite3_stmt *query, int column);
 /* Whether a query has failed since this was last asked. */
 bool mw_store_read_failed(mw_store *store);
 
+/* How many have failed in all: for a caller whose callees may ask the above. */
+unsigned mw_store_read_failures(const mw_store *store);
+
 /* The cause of the latest failure. */
 const char *mw_store_problem(const mw_store *store);
 

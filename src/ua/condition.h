@@ -12,7 +12,8 @@
 typedef struct mw_condition mw_condition;
 
 /* Makes a condition of an object of AlarmConditionType or a subtype. `source` is what it is about;
- * its events go to the notifiers above that. `condition_class` may be NULL.
+ * its events go to the notifiers above that. `condition_class` may be NULL. Once the store is open
+ * this also brings back what was kept, so a condition can be made when it is first needed.
  *
  * The fields that the subtype adds, and InputNode, are the caller's to set with mw_node_set()
  * before it raises the condition. They are kept with it, so the object needs no roles. All
@@ -44,9 +45,16 @@ void mw_condition_set_suppressed(mw_condition *condition, bool suppressed);
 bool mw_condition_is_active(const mw_condition *condition);
 bool mw_condition_is_retained(const mw_condition *condition);
 
+/* Whether it was last raised just so, and not cleared since, enabled or not. */
+bool mw_condition_stands(const mw_condition *condition, UA_UInt16 severity, const char *message);
+
 /* The conditions of a machine: pass NULL for the first. MW_ON_CONDITION runs on the object and the
- * nodes above it after each change. The machine's ActiveAlarmCount follows by itself. */
+ * nodes above it after each change, but not for a restart. The machine's ActiveAlarmCount follows
+ * by itself. */
 mw_condition *mw_condition_next(const mw_machine *machine, const mw_condition *previous);
+
+/* Gives a machine its ActiveAlarmCount. */
+void mw_conditions_attach(mw_machine *machine);
 
 /* Adds ConditionRefresh and ConditionRefresh2. */
 UA_StatusCode mw_conditions_configure(mw_server *server);

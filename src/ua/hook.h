@@ -34,6 +34,7 @@ typedef struct mw_notice {
     const mw_session *session;
     const mw_event *event;
     UA_StatusCode verdict;
+    bool closing; /* for MW_ON_REMOVE: the whole server goes, so only free what is yours */
 } mw_notice;
 
 typedef void (*mw_hook_function)(void *context, mw_notice *notice);

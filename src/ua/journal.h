@@ -28,9 +28,14 @@ UA_StatusCode mw_transaction_end(mw_server *server, UA_StatusCode outcome);
 typedef void (*mw_ending)(void *context, bool committed);
 void mw_transaction_on_end(mw_server *server, mw_ending function, void *context);
 
-/* Brings back kept values at and below a new node, then runs MW_ON_RESTORE there. Does nothing
- * before the store is open: the server then does it for all. False if the store cannot be read. */
+/* Brings back, once, the kept values at and below a new node, then runs MW_ON_RESTORE there. Does
+ * nothing before the store is open: the server then does it for all. False if the store cannot be
+ * read. */
 bool mw_node_restore(mw_node *node);
+
+/* Drops what is kept for a node and all below it, with the next commit. For one that goes for good.
+ */
+void mw_node_forget_kept(mw_node *node);
 
 /* The rest is for src/ua. */
 struct mw_journal *mw_journal_new(void);

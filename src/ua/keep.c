@@ -22,6 +22,9 @@ static int64_t origin_of(const mw_node *node) {
 void mw_node_save(mw_node *node) {
     mw_store *store = mw_node_server(node)->store;
     const UA_DataValue *sample = mw_node_sample(node);
+    if (node->outdated && !sample->hasValue)
+        mw_store_change(store, "DELETE FROM kept_value WHERE node = ? AND origin != ?", "ti",
+                        mw_node_id_text(node), node->origin);
     if ((node->roles & (MW_KEPT | MW_KEPT_LAZILY)) && sample->hasValue) {
         UA_ByteString bytes = mw_encode(&sample->value, MW_UA(VARIANT));
         if (bytes.length == 0)
@@ -61,9 +64,10 @@ static void load(mw_node *node) {
                        mw_node_path(node), mw_describe(&value).text,
                        edited ? "the plant file has changed it since; the file holds"
                               : "the plant file no longer allows that; its default holds");
+    /* Overwritten, or else it would come back if the edit were undone. */
+    node->outdated = edited;
     if (edited)
-        mw_store_change(server->store, "DELETE FROM kept_value WHERE node = ?", "t",
-                        mw_node_id_text(node));
+        mw_node_store(node, true);
     if (usable && !edited) {
         unsigned roles = node->roles;
         node->roles = 0; /* what comes from the store need not go back there */
@@ -74,16 +78,19 @@ static void load(mw_node *node) {
 }
 
 static void load_all(mw_node *node) {
-    if (node->roles & (MW_KEPT | MW_KEPT_LAZILY))
+    if (!node->loaded && (node->roles & (MW_KEPT | MW_KEPT_LAZILY))) {
+        node->loaded = true;
         load(node);
+    }
     MW_EACH_CHILD (child, node)
         load_all(child);
 }
 
 static void announce_all(mw_node *node) {
-    if (node->changed)
+    if (node->changed) {
+        node->changed = false;
         mw_node_announce(node);
-    node->changed = false;
+    }
     MW_EACH_CHILD (child, node)
         announce_all(child);
 }
@@ -91,6 +98,9 @@ static void announce_all(mw_node *node) {
 static void run_restore_hooks(mw_node *node) {
     MW_EACH_CHILD (child, node)
         run_restore_hooks(child);
+    if (node->restored)
+        return;
+    node->restored = true;
     mw_node_notify(node, MW_ON_RESTORE, &(mw_notice){.node = node});
 }
 
@@ -98,15 +108,18 @@ bool mw_node_restore(mw_node *node) {
     mw_server *server = node ? mw_node_server(node) : NULL;
     if (!server || !server->store)
         return true;
+    unsigned failures = mw_store_read_failures(server->store);
     load_all(node);
     announce_all(node);
     run_restore_hooks(node);
-    bool readable = !mw_store_read_failed(server->store);
-    if (!mw_transaction_is_open(server)) {
-        /* Should this fail, the same values are found to be outdated again next time. */
-        if (readable)
-            mw_store_commit(server->store);
-        mw_store_rollback(server->store);
-    }
-    return readable;
+    return mw_store_read_failures(server->store) == failures;
+}
+
+void mw_node_forget_kept(mw_node *node) {
+    /* "0" is the character after "/". */
+    mw_store_change(
+        mw_node_server(node)->store,
+        "DELETE FROM kept_value WHERE node = ?1 OR (node > ?1 || '/' AND node < ?1 || '0')", "t",
+        mw_node_id_text(node));
+    mw_node_store(node->machine->root, true);
 }

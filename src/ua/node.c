@@ -109,7 +109,7 @@ static void release(mw_node *node, bool from_stack) {
         node->first = child->next;
         release(child, from_stack);
     }
-    mw_node_notify(node, MW_ON_REMOVE, &(mw_notice){.node = node});
+    mw_node_notify(node, MW_ON_REMOVE, &(mw_notice){.node = node, .closing = !from_stack});
     mw_node_free_hooks(node);
     mw_signal_detach(node);
     UA_Nodestore *store = &UA_Server_getConfig(server->stack)->nodestore;

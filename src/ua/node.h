@@ -33,7 +33,7 @@ struct mw_node {
     double low, high; /* what a number may be set to */
     int64_t origin;   /* see ua/keep.c */
     unsigned roles;   /* of ua/value.h */
-    bool hidden, dirty, changed, was_source;
+    bool hidden, dirty, changed, was_source, loaded, restored, outdated;
 };
 
 #define MW_EACH_CHILD(child, node)                                                                 \

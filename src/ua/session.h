@@ -5,7 +5,12 @@
 #include "ua/server.h"
 
 /* Each may do all that the one before may: nothing; read; run production; set the machine up. */
-typedef enum mw_user_role { MW_NOBODY, MW_OBSERVER, MW_OPERATOR, MW_ENGINEER } mw_user_role;
+typedef enum mw_user_role {
+    MW_NOBODY,
+    MW_OBSERVER,
+    MW_OPERATOR,
+    MW_ENGINEER
+} mw_user_role;
 
 /* The context of a client's Session, from its activation until MW_ON_SESSION_END. Commands hold a
  * copy. One that does not come from an OPC UA client has a null id. */

@@ -4,6 +4,7 @@
 #include "model/data_type.h"
 #include "model/variant.h"
 #include "ua/capabilities.h"
+#include "ua/condition.h"
 #include "ua/event_filter.h"
 #include "ua/loop.h"
 #include "ua/services.h"
@@ -72,7 +73,7 @@ static mw_status load_models(mw_server *server, const mw_nodeset *added, size_t 
     for (size_t i = MW_NS_SERVER + 1; (entry = mw_model_namespace(server->model, i)); i++)
         if (UA_Server_addNamespace(server->stack, entry->uri) != i)
             return mw_fail(error, MW_BAD_PLANT, "cannot add the namespace %s", entry->uri);
-    if (mw_capabilities_publish(server) != UA_STATUSCODE_GOOD)
+    if (mw_capabilities_publish(server) || mw_conditions_configure(server))
         return mw_fail(error, MW_NO_MEMORY, "cannot complete the Server object");
     return MW_OK;
 }

@@ -138,7 +138,26 @@ static mw_status finish(driver_line *line) {
     return command ? MW_OK : MW_NOT_FOUND;
 }
 
-static const driver_verb common_verbs[] = {{"set", set},
+static mw_alarm *alarm_of(const driver_line *line) {
+    return mw_machine_alarm(driver_machine(line), line->words[2]);
+}
+
+static mw_status raise_alarm(driver_line *line) {
+    return mw_alarm_raise(alarm_of(line), (int)driver_number(line, 3), line->words[4]);
+}
+
+static mw_status clear_alarm(driver_line *line) {
+    return mw_alarm_clear(alarm_of(line));
+}
+
+static mw_status classify_alarm(driver_line *line) {
+    return mw_alarm_set_class(alarm_of(line), line->words[3]);
+}
+
+static const driver_verb common_verbs[] = {{"raise", raise_alarm},
+                                           {"clear", clear_alarm},
+                                           {"classify", classify_alarm},
+                                           {"set", set},
                                            {"text", set_text},
                                            {"get", get},
                                            {"get_text", get_text},

@@ -3,6 +3,7 @@
  *
  *   set KEY PATH NUMBER [QUALITY [TIME]]    text KEY PATH TEXT    get KEY PATH    get_text KEY PATH
  *   state KEY N    mode KEY N    run_state KEY N    begin    end
+ *   raise KEY ID SEVERITY MESSAGE    clear KEY ID    classify KEY ID CLASS
  *   handle KEY PATH STATUS    answers with that mw_status; 1 holds the command, -1 removes the
  * handler commands                  what the handlers were asked since last time: "path=value by
  * user;..." finish STATUS             answers the oldest command that is held
