@@ -1,0 +1,89 @@
+/* JobManagement (OPC 40001-3, OPC 10031-4), as a kind of machine sees it. The machine's own side is
+ * millwright/job.h. Changes made here within a transaction are undone with it. */
+#ifndef MW_BLOCKS_JOBS_H
+#define MW_BLOCKS_JOBS_H
+
+#include "blocks/configure.h"
+
+#include <millwright/job.h>
+
+typedef struct mw_jobs mw_jobs;
+
+/* A job in the list. Keep its number, not the pointer: a client can remove it. */
+typedef struct mw_job_record {
+    char *id;
+    int64_t number; /* counts the machine's jobs from 1, and never repeats */
+    bool local;     /* made at the machine */
+    mw_job_state state;
+    unsigned substate;
+    UA_Variant order;           /* an ISA95JobOrderDataType */
+    UA_Variant data;            /* ISA95ParameterDataType[]: see mw_job_record_set() */
+    UA_DateTime started, ended; /* 0 until then */
+    /* In AllowedToStart since it last entered that; in Running; in Interrupted. */
+    double initializing_ms, running_ms, interrupted_ms;
+
+    /* Private. */
+    mw_jobs *jobs;
+    struct mw_job_record *next, *before;
+    UA_DateTime counted; /* up to when the three times are counted */
+    bool dirty;
+} mw_job_record;
+
+/* A key of JobOrderParameters whose type is known. Those of OPC 40001-3 are known already. */
+typedef struct mw_job_key {
+    const char *name;
+    UA_UInt16 type_namespace;
+    const char
+        *type; /* a structure's name; in namespace 0 also "String", "KeyValuePair" and such */
+    bool array, required;
+    const char *alias; /* another spelling that is accepted; may be NULL */
+} mw_job_key;
+
+/* What the kind adds. Every function may be NULL. */
+typedef struct mw_jobs_plan {
+    const mw_job_key *keys;
+    size_t key_count;
+    bool times_required; /* a response has StartTime and EndTime even while they are null */
+
+    /* Whether the machine takes new jobs just now. If not, say why with mw_fail(). */
+    mw_status (*accepts)(void *context, mw_error *why);
+    /* Completes an order made at the machine, with mw_job_order_set(), before it is checked. */
+    void (*complete)(void *context, UA_Variant *order);
+    /* Judges an order whose keys are all there and of the right type. Refuse with mw_fail(). */
+    mw_status (*check)(void *context, const UA_Variant *order, mw_error *why);
+    /* Adds what is worked out to a response's data, with mw_job_data_set(). */
+    void (*respond)(void *context, const mw_job_record *job, UA_Variant *data);
+    /* The state has changed, and the event has fired. `from` is MW_JOB_UNLISTED for a new job.
+     * It may run in a client's transaction, and also runs for a job that a restart interrupts. */
+    void (*changed)(void *context, mw_job_record *job, mw_job_state from);
+} mw_jobs_plan;
+
+/* Adds the block under MachineryBuildingBlocks, and reads the key "jobs" of the machine's entry.
+ * `plan` must be constant. Jobs are back when MW_ON_RESTORE runs on the machine's root. */
+mw_jobs *mw_jobs_attach(mw_machine *machine, mw_entry *entry, const mw_jobs_plan *plan,
+                        void *context);
+
+/* Each gives NULL if there is none. The current job is the running or the last interrupted one. */
+mw_job_record *mw_jobs_find(const mw_jobs *jobs, UA_String id);
+mw_job_record *mw_jobs_numbered(const mw_jobs *jobs, int64_t number);
+mw_job_record *mw_jobs_current(const mw_jobs *jobs);
+mw_job_record *mw_jobs_after(const mw_jobs *jobs, const mw_job_record *previous); /* NULL: first */
+
+/* The record behind a public handle; needs the server's turn. */
+mw_job_record *mw_job_record_of(const mw_job *job);
+
+/* mw_job_report(), for the library. */
+mw_status mw_job_record_step(mw_job_record *job, mw_job_step step, const char *reason);
+
+/* An entry of JobResponseData that is kept with the job, such as a counter. */
+void mw_job_record_set(mw_job_record *job, const char *key, UA_Variant value);
+UA_Variant mw_job_record_get(const mw_job_record *job, const char *key);
+
+/* A view of what is at a path of an order (see mw_job_number()); empty if there is nothing. */
+UA_Variant mw_job_order_get(const UA_Variant *order, const char *path);
+
+/* These set or replace one parameter with a copy. False if out of memory. */
+bool mw_job_order_set(UA_Variant *order, const char *key, UA_Variant value);
+bool mw_job_data_set(UA_Variant *data, const char *key, UA_Variant value);
+
+#endif
