@@ -23,6 +23,7 @@ struct mw_machine {
     struct mw_conditions *conditions;
     struct mw_messages *messages;
     size_t open_commands;
+    struct mw_history_mark *history_marks;
 };
 
 struct mw_server {
@@ -35,6 +36,7 @@ struct mw_server {
     struct mw_loop *loop;
     struct mw_inbox *inbox;
     struct mw_journal *journal;
+    struct mw_history *history; /* NULL in a plant without machines */
     mw_command *open_commands;
     mw_hook *hooks[MW_HOOK_KINDS];
 
