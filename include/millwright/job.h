@@ -62,7 +62,7 @@ typedef enum mw_job_step {
 MW_API mw_status mw_job_report(mw_job *job, mw_job_step step, const char *reason);
 
 /* A job made at the machine: start an empty order, set its parameters, and submit it. An array
- * grows by setting the index after its last. NULL if the machine has no jobs. */
+ * grows by setting the index after its last. NULL if the machine has no jobs. Waits. */
 MW_API mw_job *mw_job_new(mw_machine *machine);
 MW_API mw_status mw_job_set_number(mw_job *job, const char *path, double number);
 MW_API mw_status mw_job_set_text(mw_job *job, const char *path, const char *text);

@@ -26,7 +26,7 @@ typedef struct mw_job_record {
     mw_jobs *jobs;
     struct mw_job_record *next, *before;
     UA_DateTime counted; /* up to when the three times are counted */
-    bool dirty;
+    bool dirty, written; /* changed since it was written; written, but not yet committed */
 } mw_job_record;
 
 /* A key of JobOrderParameters whose type is known. Those of OPC 40001-3 are known already. */
