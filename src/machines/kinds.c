@@ -1,5 +1,9 @@
 #include "machines/kinds.h"
 
+#include "ua/history/history.h"
+
+#include <millwright/machine.h>
+
 static const struct {
     const char *name;
     void (*build)(mw_server *server, mw_entry *entry);
@@ -20,7 +24,9 @@ void mw_machine_build(mw_server *server, mw_entry *entry) {
         mw_entry_skip(entry);
         return;
     }
+    size_t position = server->machine_count;
     kinds[index].build(server, entry);
+    mw_history_mark(mw_machine_at(server, position), mw_entry_get(entry, "history"));
     /* These are the program's, which drives machines through the public API. */
     mw_entry_skip(mw_entry_get(entry, "simulation"));
 }

@@ -2,6 +2,7 @@
 
 #include "ua/codec.h"
 #include "ua/event_filter.h"
+#include "ua/history/history.h"
 #include "ua/journal.h"
 #include "ua/value.h"
 
@@ -134,14 +135,18 @@ void mw_event_fire(mw_event *event, mw_event_class event_class) {
 void mw_event_save(const mw_event *event) {
     if (event->event_class == MW_EVENT_TRANSIENT)
         return;
-    mw_store *store = mw_node_server(event->source)->store;
+    const mw_server *server = mw_node_server(event->source);
+    mw_store *store = server->store;
     UA_ByteString fields =
         mw_encode(&(UA_AdditionalParametersType){event->field_count, event->fields}, FIELD_LIST);
     UA_Variant time = mw_event_get(event, "Time");
     if (fields.length == 0)
         mw_store_spoil(store, "out of memory");
-    mw_store_change(store, "INSERT INTO event (machine, time, class, fields) VALUES (?, ?, ?, ?)",
-                    "tiib", event->source->machine->key,
+    mw_store_change(store,
+                    "INSERT INTO event (machine, source, stored, time, class, fields) "
+                    "VALUES (?, ?, ?, ?, ?, ?)",
+                    "ttiiib", event->source->machine->key, mw_node_path(event->source),
+                    mw_history_stamp(server),
                     time.type == MW_UA(DATETIME) ? *(UA_DateTime *)time.data : UA_DateTime_now(),
                     (int64_t)event->event_class, mw_bytes_of(fields));
     UA_ByteString_clear(&fields);

@@ -1,0 +1,28 @@
+/* Historical access (OPC 10000-11): what the rest of the server has to call. Reading is in read.h.
+ *
+ * Every event that is not transient has a history, and so has each variable that the plant file
+ * marks. No block does anything for it, as long as it calls mw_node_restore() on the nodes that it
+ * adds while serving. */
+#ifndef MW_UA_HISTORY_HISTORY_H
+#define MW_UA_HISTORY_HISTORY_H
+
+#include "plant/read.h"
+#include "ua/node.h"
+
+/* Takes a machine's "history" key, once the machine is built. */
+void mw_history_mark(mw_machine *machine, mw_entry *paths);
+
+/* Takes the server's "history" key, once all machines are built. */
+void mw_history_configure(mw_server *server, mw_entry *settings);
+
+/* Starts the history of the notifiers and marked variables at and below a restored node. */
+void mw_history_adopt(mw_node *node);
+
+/* What goes into the `stored` column of a row that is written now. */
+int64_t mw_history_stamp(const mw_server *server);
+
+/* The HistoryRead service. The caller clears the response. */
+void mw_history_serve(mw_server *server, mw_session *session, const UA_HistoryReadRequest *request,
+                      UA_HistoryReadResponse *response);
+
+#endif

@@ -1,0 +1,165 @@
+/* Takes each change of a marked variable, and stores them in groups. */
+#include "ua/history/private.h"
+
+#include "ua/codec.h"
+#include "ua/journal.h"
+#include "ua/value.h"
+
+#include <stdlib.h>
+
+enum {
+    GROUP_SAMPLES = 2000, /* a larger group would hold clients up */
+    MAX_WAITING_SAMPLES = 100000
+};
+
+/* It names its variable, which may be removed before the commit. */
+typedef struct waiting_sample {
+    char *node;
+    UA_DateTime time, received;
+    UA_StatusCode status;
+    UA_ByteString value;
+} waiting_sample;
+
+typedef struct mw_recorder {
+    mw_node *anchor;
+    waiting_sample *waiting;
+    size_t count, capacity;
+    size_t written; /* into the commit that is under way */
+    size_t certain; /* how many came before the open transaction */
+    bool in_transaction, losing;
+} mw_recorder;
+
+static void drop(mw_recorder *self, size_t first, size_t end) {
+    if (first >= end)
+        return;
+    for (size_t i = first; i < end; i++) {
+        free(self->waiting[i].node);
+        UA_ByteString_clear(&self->waiting[i].value);
+    }
+    memmove(self->waiting + first, self->waiting + end,
+            (self->count - end) * sizeof *self->waiting);
+    self->count -= end - first;
+}
+
+/* A value that was taken back has never been. */
+static void end_transaction(void *context, bool committed) {
+    mw_recorder *self = context;
+    self->in_transaction = false;
+    if (!committed)
+        drop(self, self->certain, self->count);
+}
+
+static bool enqueue(mw_recorder *self, const mw_node *variable, const UA_DataValue *sample) {
+    if (self->count >= MAX_WAITING_SAMPLES || !MW_GROW(self->waiting, self->capacity, self->count))
+        return false;
+    waiting_sample *added = &self->waiting[self->count++];
+    *added = (waiting_sample){strdup(mw_node_id_text(variable)), sample->sourceTimestamp,
+                              UA_DateTime_now(), sample->status,
+                              mw_encode(&sample->value, MW_UA(VARIANT))};
+    if (added->node && added->value.length > 0)
+        return true;
+    drop(self, self->count - 1, self->count);
+    return false;
+}
+
+static void record(mw_recorder *self, const mw_node *variable, const UA_DataValue *sample) {
+    mw_server *server = mw_node_server(variable);
+    if (mw_transaction_is_open(server) && !self->in_transaction) {
+        self->in_transaction = true;
+        self->certain = self->count;
+        mw_transaction_on_end(server, end_transaction, self);
+    }
+    if (!enqueue(self, variable, sample) && !self->losing) {
+        self->losing = true;
+        mw_log(&server->logger, MW_LOG_ERROR,
+               "%zu samples wait for the disk; further ones are missing from the history",
+               self->count);
+    }
+    mw_node_store(self->anchor, self->count >= GROUP_SAMPLES && !self->in_transaction);
+}
+
+static void record_change(void *context, mw_notice *notice) {
+    record(context, notice->node, mw_node_sample(notice->node));
+}
+
+/* Of two samples with one time the later holds (OPC 10000-11, 6.5.3.2). */
+static void write_group(void *context, mw_notice *notice) {
+    mw_recorder *self = context;
+    const mw_server *server = mw_node_server(notice->node);
+    for (size_t i = 0; i < self->count; i++) {
+        const waiting_sample *sample = &self->waiting[i];
+        mw_store_change(server->store, "INSERT OR IGNORE INTO series (node) VALUES (?)", "t",
+                        sample->node);
+        mw_store_change(server->store,
+                        "INSERT INTO sample (series, time, received, stored, status, value) "
+                        "VALUES ((SELECT id FROM series WHERE node = ?), ?, ?, ?, ?, ?) "
+                        "ON CONFLICT (series, time) DO UPDATE SET received = excluded.received, "
+                        "status = excluded.status, value = excluded.value",
+                        "tiiiib", sample->node, sample->time, sample->received,
+                        mw_history_stamp(server), (int64_t)sample->status,
+                        mw_bytes_of(sample->value));
+    }
+    self->written = self->count;
+}
+
+static void forget_group(void *context, mw_notice *notice) {
+    mw_recorder *self = context;
+    drop(self, 0, self->written);
+    self->written = self->certain = 0;
+    self->losing = false;
+    if (self->count > 0)
+        mw_node_store(notice->node, false);
+}
+
+static void free_waiting(void *context, mw_notice *notice) {
+    mw_recorder *self = context;
+    (void)notice;
+    drop(self, 0, self->count);
+    free(self->waiting);
+}
+
+mw_recorder *mw_recorder_new(mw_node *anchor) {
+    mw_recorder *self = mw_node_allocate(anchor, sizeof *self);
+    if (!self)
+        return NULL;
+    self->anchor = anchor;
+    mw_node_hook(anchor, MW_ON_STORE, write_group, self);
+    mw_node_hook(anchor, MW_ON_STORED, forget_group, self);
+    mw_node_hook(anchor, MW_ON_REMOVE, free_waiting, self);
+    return self;
+}
+
+/* Without this a trend would draw the last value across the time in which nothing was recorded. It
+ * is done on return, since a power cut gives no notice. */
+static void mark_gap(mw_recorder *self, const mw_node *variable, UA_DateTime now) {
+    UA_DateTime stopped = mw_retention_last_run(mw_node_server(variable)->history->retention);
+    UA_DataValue last = {0};
+    if (mw_history_nearest(variable, now, false, &last) == UA_STATUSCODE_GOOD &&
+        !UA_StatusCode_isBad(last.status)) {
+        UA_DateTime after_last = last.sourceTimestamp + UA_DATETIME_MSEC;
+        UA_DataValue gap = {.status = UA_STATUSCODE_BADDATALOST,
+                            .sourceTimestamp = stopped > after_last ? stopped : after_last};
+        if (gap.sourceTimestamp < now)
+            record(self, variable, &gap);
+    }
+    UA_DataValue_clear(&last);
+}
+
+void mw_recorder_follow(mw_recorder *self, mw_node *variable) {
+    UA_VariableNode *stored = &variable->stored->variableNode;
+    if (stored->historizing)
+        return;
+    stored->historizing = true;
+    stored->accessLevel |= UA_ACCESSLEVELMASK_HISTORYREAD;
+    mw_node_hook(variable, MW_ON_CHANGE, record_change, self);
+    UA_DataValue present = *mw_node_sample(variable);
+    present.sourceTimestamp = UA_DateTime_now();
+    mark_gap(self, variable, present.sourceTimestamp);
+    if (present.status != UA_STATUSCODE_BADWAITINGFORINITIALDATA)
+        record(self, variable, &present);
+}
+
+void mw_history_flush(mw_server *server) {
+    if (server->history && server->history->recorder->count > 0)
+        mw_journal_flush(server, true);
+}
