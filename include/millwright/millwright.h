@@ -20,6 +20,7 @@
 #include <millwright/command.h>
 #include <millwright/cutter.h>
 #include <millwright/extrusion.h>
+#include <millwright/job.h>
 #include <millwright/machine.h>
 #include <millwright/server.h>
 #include <millwright/signal.h>
