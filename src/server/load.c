@@ -2,6 +2,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "machines/kinds.h"
+#include "ua/history/history.h"
 #include "ua/stack.h"
 
 #include <stdlib.h>
@@ -123,6 +124,7 @@ mw_status mw_server_load_text(mw_server *server, const char *name, const char *t
             build_machines(server, machines);
         else
             mw_entry_skip(machines);
+        mw_history_configure(server, mw_entry_get(mw_entry_get(plant->root, "server"), "history"));
         mw_entry_check_keys(plant->root);
     }
     mw_status status = mw_document_report(plant, &server->logger, error);

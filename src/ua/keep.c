@@ -7,6 +7,7 @@
 
 #include "model/data_type.h"
 #include "ua/codec.h"
+#include "ua/history/history.h"
 #include "ua/value.h"
 
 static int64_t origin_of(const mw_node *node) {
@@ -112,6 +113,7 @@ bool mw_node_restore(mw_node *node) {
     load_all(node);
     announce_all(node);
     run_restore_hooks(node);
+    mw_history_adopt(node);
     return mw_store_read_failures(server->store) == failures;
 }
 

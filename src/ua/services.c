@@ -1,6 +1,7 @@
 #include "ua/services.h"
 
 #include "ua/command.h"
+#include "ua/history/history.h"
 #include "ua/value.h"
 
 #include <stdlib.h>
@@ -200,6 +201,14 @@ static UA_Boolean take_request(UA_Server *stack, const UA_NodeId *session_id, vo
                                UA_UInt32 channel_id, UA_UInt32 request_id, const void *asked,
                                const UA_DataType *type) {
     const UA_ServerConfig *config = UA_Server_getConfig(stack);
+    if (type == MW_UA(HISTORYREADREQUEST)) {
+        UA_HistoryReadResponse response = {0};
+        mw_history_serve(config->context, session, asked, &response);
+        UA_Server_respond(stack, session_id, channel_id, request_id, &response,
+                          MW_UA(HISTORYREADRESPONSE));
+        UA_HistoryReadResponse_clear(&response);
+        return true;
+    }
     bool is_write = type == MW_UA(WRITEREQUEST);
     bool is_call = type == MW_UA(CALLREQUEST);
     const UA_DataType *response_type = is_write  ? MW_UA(WRITERESPONSE)
