@@ -3,6 +3,7 @@
 #include "base/text.h"
 
 #include <errno.h>
+#include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -71,4 +72,13 @@ int mw_folder_make(const char *path) {
     }
     free(parent);
     return mkdir(path, 0700) == 0 || errno == EEXIST ? 0 : errno;
+}
+
+static int remove_entry(const char *path, const struct stat *info, int kind, struct FTW *place) {
+    (void)info, (void)kind, (void)place;
+    return remove(path);
+}
+
+void mw_folder_remove(const char *path) {
+    nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
 }

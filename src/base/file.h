@@ -16,4 +16,7 @@ char *mw_path_beside(const char *file, const char *path);
 /* Makes a folder that only its owner can enter, and missing parents. Returns 0 or an errno. */
 int mw_folder_make(const char *path);
 
+/* Removes a folder with all in it, without following links. */
+void mw_folder_remove(const char *path);
+
 #endif
