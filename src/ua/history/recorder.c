@@ -145,6 +145,12 @@ static void mark_gap(mw_recorder *self, const mw_node *variable, UA_DateTime now
     UA_DataValue_clear(&last);
 }
 
+static void mark_removal(void *context, mw_notice *notice) {
+    UA_DataValue gap = {.status = UA_STATUSCODE_BADDATALOST, .sourceTimestamp = UA_DateTime_now()};
+    if (!notice->closing)
+        record(context, notice->node, &gap);
+}
+
 void mw_recorder_follow(mw_recorder *self, mw_node *variable) {
     UA_VariableNode *stored = &variable->stored->variableNode;
     if (stored->historizing)
@@ -152,6 +158,7 @@ void mw_recorder_follow(mw_recorder *self, mw_node *variable) {
     stored->historizing = true;
     stored->accessLevel |= UA_ACCESSLEVELMASK_HISTORYREAD;
     mw_node_hook(variable, MW_ON_CHANGE, record_change, self);
+    mw_node_hook(variable, MW_ON_REMOVE, mark_removal, self);
     UA_DataValue present = *mw_node_sample(variable);
     present.sourceTimestamp = UA_DateTime_now();
     mark_gap(self, variable, present.sourceTimestamp);
