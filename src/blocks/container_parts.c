@@ -13,9 +13,18 @@ enum {
 /* Hidden, so that the description is found from the container alone. */
 #define PARTS "#Parts"
 
-static const mw_parts *parts_of(mw_node *container) {
+typedef struct recipe {
+    mw_parts parts;
+    mw_part_type type_of; /* NULL for the placeholder's type */
+} recipe;
+
+static const recipe *recipe_of(mw_node *container) {
     const mw_node *holder = mw_node_find(container, PARTS);
     return holder ? holder->block : NULL;
+}
+
+static const mw_parts *parts_of(mw_node *container) {
+    return recipe_of(container) ? &recipe_of(container)->parts : NULL;
 }
 
 /* The length of what a name must start with; 0 where the placeholder leaves that open. */
@@ -23,8 +32,14 @@ static size_t stem_length(const mw_parts *parts) {
     return strcspn(parts->placeholder, "<");
 }
 
+static bool is_numbered(const mw_parts *parts) {
+    return strstr(parts->placeholder, "<Nr>") != NULL;
+}
+
 /* OPC 40083, 6.3 */
 static bool is_part_name(const mw_parts *parts, const char *name) {
+    if (!is_numbered(parts))
+        return mw_is_name(name) && strcmp(name, "NodeVersion") != 0;
     const char *number = strrchr(name, '_');
     size_t stem = stem_length(parts);
     return mw_is_name(name) && number && number > name && number[1] &&
@@ -35,7 +50,9 @@ static bool is_part_name(const mw_parts *parts, const char *name) {
 
 static mw_node *build(mw_node *container, const mw_parts *parts, const char *name,
                       mw_entry *entry) {
-    mw_node *part = mw_node_add(container, parts->placeholder, name, NULL);
+    mw_part_type type_of = recipe_of(container)->type_of;
+    const UA_Node *type = type_of ? type_of(container, entry) : NULL;
+    mw_node *part = mw_node_add(container, parts->placeholder, name, type);
     if (part)
         parts->build(part, entry, parts->context);
     return part;
@@ -47,6 +64,8 @@ static void fill_one(mw_node *container, const mw_parts *parts, mw_entry *entry)
         mw_entry_mistake(entry,
                          "must be named as in the specification; write %.*s1, %.*s2 and so on",
                          stem, parts->placeholder, stem, parts->placeholder);
+    else if (!is_numbered(parts) && mw_node_find(container, entry->key))
+        mw_entry_mistake(entry, "is a name that is taken; choose another");
     else if (!is_part_name(parts, entry->key) && mw_is_name(entry->key))
         mw_entry_mistake(entry, "must end in a number (OPC 40083); write %s_1", entry->key);
     if (mw_is_name(entry->key) && !mw_node_find(container, entry->key))
@@ -56,11 +75,16 @@ static void fill_one(mw_node *container, const mw_parts *parts, mw_entry *entry)
 }
 
 mw_node *mw_container_fill(mw_node *object, mw_entry *map, const mw_parts *parts) {
+    return mw_container_fill_typed(object, map, parts, NULL);
+}
+
+mw_node *mw_container_fill_typed(mw_node *object, mw_entry *map, const mw_parts *parts,
+                                 mw_part_type type_of) {
     mw_node *holder = mw_node_add_hidden(mw_container_attach(object), PARTS, MW_UA(BOOLEAN));
-    mw_parts *kept = mw_node_allocate(holder, sizeof *kept);
+    recipe *kept = mw_node_allocate(holder, sizeof *kept);
     if (!kept)
         return NULL;
-    *kept = *parts;
+    *kept = (recipe){*parts, type_of};
     holder->block = kept;
     if (map && map->count > MAX_PARTS) {
         mw_entry_mistake(map, "has more than the limit of %d parts", MAX_PARTS);
