@@ -11,8 +11,8 @@ typedef enum mw_energy_kind {
 } mw_energy_kind;
 
 /* The object becomes the signal ActualPower, and PowerConsumption follows as a meter
- * (blocks/meter.h). The entry may be NULL; its key "specific_unit" adds the signal
- * ActualSpecificEnergy. Returns the object. */
+ * (blocks/meter.h). The entry may be NULL. Its key "range" is that of ActualPower, and "specific",
+ * with a unit and a range, adds the signal ActualSpecificEnergy. Returns the object. */
 mw_node *mw_energy_attach(mw_node *object, mw_entry *entry, mw_energy_kind kind);
 
 #endif

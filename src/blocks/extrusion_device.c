@@ -1,7 +1,11 @@
 #include "blocks/extrusion_device.h"
 
+#include "blocks/energy.h"
+#include "blocks/machine_configuration.h"
+#include "blocks/maintenance.h"
 #include "blocks/measuring_device.h"
 #include "blocks/messages.h"
+#include "blocks/start_device.h"
 #include "blocks/state_machine.h"
 #include "ua/signal.h"
 
@@ -26,6 +30,15 @@ static void add_target(mw_node *root, mw_entry *entry) {
     mw_node_set(mw_node_child(root, "Target"), mw_variant_array(targets, count, MW_UA(STRING)));
 }
 
+static void add_energy(mw_node *root, mw_entry *entry) {
+    mw_energy_attach(mw_node_child(root, "ElectricalEnergy"),
+                     mw_entry_get(entry, "electrical_energy"), MW_ENERGY_ELECTRICAL);
+    mw_energy_attach(mw_node_child(root, "FluidEnergy"), mw_entry_get(entry, "fluid_energy"),
+                     MW_ENERGY_FLUID);
+    mw_energy_attach(mw_node_child(root, "PressureAir"), mw_entry_get(entry, "pressure_air"),
+                     MW_ENERGY_AIR);
+}
+
 mw_machine *mw_extrusion_device_new(mw_server *server, mw_entry *entry,
                                     const mw_machinery_plan *plan) {
     mw_machine *machine = mw_machinery_new(server, entry, plan);
@@ -42,9 +55,14 @@ mw_machine *mw_extrusion_device_new(mw_server *server, mw_entry *entry,
     mw_configure_optional(root, "Strand", mw_entry_get(entry, "strand"));
     add_target(root, mw_entry_get(entry, "target"));
     mw_node_set_number(mw_node_allow(mw_node_child(root, "IsPresent"), MW_INPUT), 1);
-    mw_node_set(mw_node_child(root, "SupportedLogbookEvents"),
-                mw_variant_array(NULL, 0, MW_UA(INT32)));
     mw_measuring_devices_attach(mw_node_child(root, "AdditionalMeasuringDevices"),
                                 mw_entry_get(entry, "measuring_devices"), &(mw_measure){0});
+    mw_start_device_attach(mw_node_child(root, "StartDevice"));
+    mw_maintenance_attach(mw_node_child(root, "Maintenance"), mw_entry_get(entry, "maintenance"));
+    add_energy(root, entry);
+    mw_machine_configuration_attach(mw_node_child(root, "MachineConfiguration"),
+                                    mw_entry_get(entry, "configuration"));
+    mw_node_set(mw_node_child(root, "SupportedLogbookEvents"),
+                mw_variant_array(NULL, 0, MW_UA(INT32)));
     return machine;
 }

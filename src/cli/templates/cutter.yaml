@@ -21,5 +21,9 @@
     sample_length_mm: 300
     waste_length_mm: 1000
 
+    maintenance:          # in hours of operation
+      interval_h: 500
+      information: Change the blade
+
     simulation:           # remove this when a real machine supplies the values
       line_speed_m_min: 12
