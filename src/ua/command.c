@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "model/data_type.h"
 #include "ua/codec.h"
+#include "ua/consent.h"
 #include "ua/journal.h"
 #include "ua/signal.h"
 #include "ua/value.h"
@@ -45,6 +46,7 @@ static void free_command(mw_command *command) {
     free(command->texts);
     UA_Array_delete(command->inputs, command->input_count, MW_UA(VARIANT));
     UA_Array_delete(command->outputs, command->output_count, MW_UA(VARIANT));
+    mw_consent_free(command->consent);
     free(command->input_results);
     free(command->id);
     free(command);
@@ -80,6 +82,11 @@ static void send_reply(mw_command *command, UA_StatusCode status) {
         reply(command->reply_context, status, command);
 }
 
+static mw_node *node_of(const mw_command *command) {
+    UA_NodeId id = UA_NODEID_STRING(MW_NS_PLANT, command->id);
+    return mw_node_by_id(command->machine->server, &id);
+}
+
 static void conclude(mw_command *command, UA_StatusCode status, const char *why) {
     bool is_write = command->is_write;
     mw_machine_log(command->machine, MW_LOG_INFO, "%s %s %s%s%s: %s%s%s",
@@ -87,6 +94,11 @@ static void conclude(mw_command *command, UA_StatusCode status, const char *why)
                    is_write ? "writes" : "calls", mw_command_path(command), is_write ? " = " : "",
                    is_write ? mw_describe(command->inputs).text : "", UA_StatusCode_name(status),
                    why, command->reply ? "" : " (after the client was told BadTimeout)");
+    const mw_node *node = node_of(command);
+    if (node && node->method && node->method->end)
+        node->method->end(node->method_context, command);
+    mw_consent_end(command->consent, status);
+    command->consent = NULL;
     send_reply(command, status);
     free_command(command);
 }
@@ -104,10 +116,13 @@ static UA_StatusCode act(mw_command *command, mw_node *node) {
 
 static void carry_out(mw_command *command, mw_status answer) {
     mw_server *server = command->machine->server;
-    UA_NodeId id = UA_NODEID_STRING(MW_NS_PLANT, command->id);
-    mw_node *node = mw_node_by_id(server, &id);
-    if (answer != MW_OK) {
+    mw_node *node = node_of(command);
+    if (answer == MW_OK && mw_consent_ask(command->consent))
+        return;
+    if (answer != MW_OK || command->is_proposal) {
         conclude(command, mw_status_code(answer), ", says the machine");
+    } else if (mw_consent_verdict(command->consent)) {
+        conclude(command, mw_consent_verdict(command->consent), ", for one of its settings");
     } else if (!node) {
         conclude(command, UA_STATUSCODE_BADNODEIDUNKNOWN, ": it was removed meanwhile");
     } else {
@@ -131,7 +146,7 @@ void mw_command_finish(mw_command *command, mw_status status) {
 
 static void ask_machine(mw_command *command, mw_node *node, bool needs_handler) {
     mw_server *server = command->machine->server;
-    if (!node->handler) {
+    if (!node->handler && (needs_handler || !command->consent)) {
         if (needs_handler)
             conclude(command, UA_STATUSCODE_BADNOTIMPLEMENTED,
                      ": the machine has no handler for it");
@@ -150,7 +165,7 @@ static void ask_machine(mw_command *command, mw_node *node, bool needs_handler) 
         command->next->link = &command->next;
     server->open_commands = command;
     command->machine->open_commands++;
-    mw_status answer = node->handler(command, node->handler_context);
+    mw_status answer = node->handler ? node->handler(command, node->handler_context) : MW_OK;
     if (answer != MW_LATER)
         carry_out(command, answer);
 }
@@ -179,6 +194,15 @@ void mw_command_write(mw_node *variable, const UA_Variant *value, const mw_sessi
         conclude(command, status, "");
     else
         ask_machine(command, variable, variable->roles & MW_NEEDS_HANDLER);
+}
+
+void mw_command_propose(mw_node *variable, const UA_Variant *value, const mw_session *caller,
+                        mw_reply reply, void *context) {
+    mw_command *command = start(variable, value, 1, caller, reply, context);
+    if (!command)
+        return;
+    command->is_write = command->is_proposal = true;
+    ask_machine(command, variable, variable->roles & MW_NEEDS_HANDLER);
 }
 
 static const UA_Argument *arguments_of(mw_node *method, const char *name, size_t *count) {

@@ -22,6 +22,8 @@ struct mw_command {
     UA_StatusCode *input_results; /* see mw_command_refuse_input() */
 
     /* Private. */
+    struct mw_consent *consent;
+    bool is_proposal;
     char *id;
     char **texts;
     mw_reply reply; /* NULL once it has been used */
@@ -31,7 +33,7 @@ struct mw_command {
     mw_command *next, **link;
 };
 
-/* The library's share of a method. Both functions may be NULL. */
+/* The library's share of a method. Its functions may be NULL. */
 typedef struct mw_method {
     /* Before the handler; changes nothing. Any status but Good is the reply, with the outputs. */
     UA_StatusCode (*check)(void *context, mw_command *command);
@@ -40,6 +42,8 @@ typedef struct mw_method {
     bool needs_handler;
     bool reads_only; /* changes nothing of the machine, so an observer may call it */
     bool quiet;      /* one of many steps, such as a file's chunk: logged only if it fails */
+    /* Once the outcome stands, whatever it is and whoever has refused. */
+    void (*end)(void *context, mw_command *command);
 } mw_method;
 
 /* `method` must be constant. A method that nobody implements is refused with BadNotImplemented. */
@@ -56,6 +60,10 @@ void mw_command_write(mw_node *variable, const UA_Variant *value, const mw_sessi
                       mw_reply reply, void *context);
 void mw_command_call(mw_node *method, const UA_Variant *inputs, size_t input_count,
                      const mw_session *caller, mw_reply reply, void *context);
+
+/* Puts a write to the variable's handler, without checking it or carrying it out (ua/consent.h). */
+void mw_command_propose(mw_node *variable, const UA_Variant *value, const mw_session *caller,
+                        mw_reply reply, void *context);
 
 /* The code that a client sees for an mw_status. */
 UA_StatusCode mw_status_code(mw_status status);

@@ -23,10 +23,13 @@ static int64_t origin_of(const mw_node *node) {
 void mw_node_save(mw_node *node) {
     mw_store *store = mw_node_server(node)->store;
     const UA_DataValue *sample = mw_node_sample(node);
-    if (node->outdated && !sample->hasValue)
+    /* A setting that is out of use, as after loading a dataset without it, is kept as such. */
+    bool unset =
+        (node->roles & MW_WRITABLE) && sample->status == UA_STATUSCODE_BADWAITINGFORINITIALDATA;
+    if (node->outdated && !sample->hasValue && !unset)
         mw_store_change(store, "DELETE FROM kept_value WHERE node = ? AND origin != ?", "ti",
                         mw_node_id_text(node), node->origin);
-    if ((node->roles & (MW_KEPT | MW_KEPT_LAZILY)) && sample->hasValue) {
+    if ((node->roles & (MW_KEPT | MW_KEPT_LAZILY)) && (sample->hasValue || unset)) {
         UA_ByteString bytes = mw_encode(&sample->value, MW_UA(VARIANT));
         if (bytes.length == 0)
             mw_store_spoil(store, "out of memory");
@@ -56,7 +59,7 @@ static void load(mw_node *node) {
         return;
     UA_Variant value = {0};
     bool usable = mw_decode(server->model, mw_store_bytes(row, 0), &value, MW_UA(VARIANT)) &&
-                  is_usable(node, &value);
+                  (!value.type || is_usable(node, &value));
     bool edited = sqlite3_column_int64(row, 1) != node->origin;
     UA_DateTime time = sqlite3_column_int64(row, 2);
     sqlite3_reset(row);
@@ -72,7 +75,9 @@ static void load(mw_node *node) {
     if (usable && !edited) {
         unsigned roles = node->roles;
         node->roles = 0; /* what comes from the store need not go back there */
-        node->changed = mw_node_put(node, value, UA_STATUSCODE_GOOD, time);
+        node->changed = mw_node_put(
+            node, value, value.type ? UA_STATUSCODE_GOOD : UA_STATUSCODE_BADWAITINGFORINITIALDATA,
+            time);
         node->roles = roles;
     }
     UA_Variant_clear(&value);
