@@ -1,0 +1,71 @@
+/* A tensile tester's software with an OPC UA interface.   Usage: tester examples/tester.yaml */
+#include <millwright/millwright.h>
+#include <millwright/tester.h>
+
+#include <stdio.h>
+#include <threads.h>
+
+static void pause_ms(long milliseconds) {
+    thrd_sleep(&(struct timespec){.tv_nsec = milliseconds * 1000000}, NULL);
+}
+
+/* Waits while a client has paused the job. False once one has stopped or aborted it. */
+static bool goes_on(const mw_job *job) {
+    while (mw_job_get_state(job) == MW_JOB_INTERRUPTED)
+        pause_ms(100);
+    return mw_job_get_state(job) == MW_JOB_RUNNING;
+}
+
+static void test_sample(mw_tester *lab, mw_job *job, size_t sample) {
+    char path[64];
+    snprintf(path, sizeof path, "SampleInfos/%zu/NominalLinearDensity", sample);
+    double tex = mw_job_number(job, path);
+    snprintf(path, sizeof path, "SampleInfos/%zu/SampleId", sample);
+    mw_result *result = mw_result_new(lab, job, mw_job_text(job, path));
+    /* The library has checked the order, and this tester has one procedure. */
+    int tests = (int)mw_job_number(job, "NumberOfTests/0/NumberOfTests");
+    int done = 0;
+    for (; done < tests && goes_on(job); done++) {
+        double force_cn = tex * (20 + done % 5); /* your load cell goes here */
+        mw_result_add(result, "BreakingForce", "cN", force_cn);
+        mw_result_add(result, "Tenacity", "cN/tex", force_cn / tex);
+    }
+    /* Statistics, storage and the event follow. */
+    while (mw_result_report(result, done == tests ? MW_RESULT_COMPLETE : MW_RESULT_ABORTED) ==
+           MW_STORAGE_FAILED)
+        pause_ms(500);
+    mw_result_free(result);
+}
+
+int main(int argc, char **argv) {
+    mw_server *server = NULL;
+    mw_error error;
+    if (mw_server_open(argc > 1 ? argv[1] : "tester.yaml", &server, &error) != MW_OK ||
+        mw_server_start(server, &error) != MW_OK) {
+        fprintf(stderr, "%s\n", error.message);
+        mw_server_close(server);
+        return 1;
+    }
+    mw_tester *lab = mw_tester_find(server, "lab");
+    mw_machine *machine = mw_tester_machine(lab);
+    mw_machine_set_mode(machine, MW_MODE_PROCESSING);
+    printf("ready %s\n", mw_server_url(server));
+    fflush(stdout);
+
+    for (;; pause_ms(100)) {
+        mw_machine_set_state(machine, MW_STATE_NOT_EXECUTING);
+        mw_job *job = mw_job_current(machine); /* one that a client has resumed after a restart */
+        if (mw_job_get_state(job) != MW_JOB_RUNNING) {
+            mw_job_free(job);
+            job = mw_job_next(machine);
+            mw_job_report(job, MW_JOB_RUN, NULL);
+        }
+        if (goes_on(job)) {
+            mw_machine_set_state(machine, MW_STATE_EXECUTING);
+            for (size_t i = 0; i < mw_job_count(job, "SampleInfos") && goes_on(job); i++)
+                test_sample(lab, job, i);
+            mw_job_report(job, MW_JOB_END, NULL);
+        }
+        mw_job_free(job);
+    }
+}

@@ -1,0 +1,160 @@
+// The simulated yarn tester and the C example, as an MES sees them (OPC 40444, 14).
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { test } from "node:test";
+import { NS, variant } from "./support/client.js";
+import { assertSound } from "./support/instance.js";
+import { example, run, serve } from "./support/process.js";
+import { EXAMPLE, Mes, RECIPES, restart, structure, tester } from "./support/tester.js";
+
+const [NOT_ALLOWED, RUNNING, INTERRUPTED, ENDED, ABORTED] = [1, 3, 4, 5, 6];
+const LONG = { tests: { Meas_Force: 100000 } };
+const SHORT = { tests: { Meas_Force: 3 }, samples: [["S", 20]] };
+const near = (value, wanted, share) =>
+  assert.ok(Math.abs(value / wanted - 1) < share, `${value} is not near ${wanted}`);
+
+async function simulate(t, simulation = {}, changes = {}) {
+  const machines = { lab: { ...tester, simulation, ...changes } };
+  const server = await serve(t, { machines }, { args: ["--speed", "200", "--seed", "1"] });
+  return { server, mes: await Mes.at(t, server) };
+}
+
+const resultsOf = async (mes) => Promise.all((await mes.search()).map((id) => mes.result(id)));
+
+test("the example job of 14.1 runs from Store to the report", async (t) => {
+  const { mes } = await simulate(t, { raw_data_folder: "raw data" });
+  const announced = await mes.announcements("10:ResultId");
+  const note = await mes.make("pair", {
+    key: { namespaceIndex: NS.Plant, name: "Customer" },
+    value: variant("String", "Müller (Süd)"),
+  });
+  await mes.submit("Example", { changes: { AdditionalInfo: structure([note]) } }, "Store");
+  await mes.reaches("Example", NOT_ALLOWED);
+  assert.equal(await mes.control("Start", "Example"), 1);
+  await mes.reaches("Example", ENDED);
+
+  const results = await resultsOf(mes);
+  assert.deepEqual(
+    (await announced.first(13)).flat(),
+    results.map((result) => result.resultId),
+  );
+  const { TesterJobId } = await mes.response("Example");
+  for (const result of results)
+    assert.deepEqual(
+      [result.jobOrder.jobOrderID, result.testerJobId, result.isSimulated],
+      ["Example", TesterJobId, true],
+    );
+
+  for (const [sampleId, tex] of EXAMPLE.samples) {
+    const own = results.filter((result) => result.sampleId === sampleId);
+    assert.deepEqual(
+      own.map((result) => result.isPartial),
+      [true, true, false],
+    );
+    const { content, resultUri } = own[2];
+    assert.deepEqual(
+      [content.LinearDensity, content.CVm, content.BreakingForce].map((each) => each.itemCount),
+      [2, 2, 50],
+    );
+    near(content.LinearDensity.meanValue, tex, 0.05);
+    near(content.BreakingForce.meanValue, 30 * tex, 0.1); // the recipe has the tenacity
+    near(content.Tenacity.meanValue, content.BreakingForce.meanValue / tex, 1e-12);
+
+    const forces = fs
+      .readFileSync(new URL(resultUri[0]), "utf8")
+      .split("\n")
+      .filter((line) => line.startsWith("BreakingForce,"))
+      .map((line) => Number(line.split(",")[2]));
+    const mean = forces.reduce((sum, force) => sum + force) / 50;
+    const deviation = Math.sqrt(forces.reduce((sum, force) => sum + (force - mean) ** 2, 0) / 49);
+    near(content.BreakingForce.meanValue, mean, 1e-12);
+    near(content.BreakingForce.confidenceInterval95, (2.009575237 * deviation) / 50 ** 0.5, 1e-9);
+  }
+
+  const whole = results.at(-1);
+  assert.deepEqual(
+    [whole.hasTransferableDataOnFile, whole.fileFormat, whole.content.Tenacity.itemCount],
+    [true, ["application/pdf"], 200],
+  );
+  const input = await mes.download(whole.resultId);
+  const text = await run(["-layout", "-", "-"], { command: "pdftotext", input });
+  assert.equal(text.stderr, "");
+  const force = results[2].content.BreakingForce.meanValue.toPrecision(5).replace(/\.0$/, "");
+  for (const part of ["Example", "POY100F40", "4321A", "Müller (Süd)", "A320T147", force])
+    assert.ok(text.stdout.includes(part), `${part} in ${text.stdout}`);
+  for (const empty of await assertSound(mes.client, "lab")) assert.match(empty, /LastTransition/);
+});
+
+test("an operator starts a stored job, and makes jobs that nobody has scheduled", async (t) => {
+  const routine_job = { recipe: "POY100F40", every_s: 1e6 };
+  const { mes } = await simulate(t, { operator_after_s: 5, routine_job });
+  await mes.submit("Stored", SHORT, "Store");
+  await mes.reaches("Stored", ENDED);
+  const [first] = await resultsOf(mes);
+  const scheduled = first.jobOrder.jobOrderParameters.find(({ ID }) => ID === "Scheduled");
+  assert.deepEqual([first.jobOrder.jobOrderID, scheduled.value.value], ["lab-local-1", false]);
+  near(first.content.Tenacity.meanValue, 30, 0.15);
+});
+
+test("an aborted job reports what it has, and one without its recipe says so", async (t) => {
+  const { mes } = await simulate(t);
+  await mes.submit("Long", LONG);
+  await mes.client.becomes(
+    "lab/MachineryBuildingBlocks/MachineryItemState/CurrentState",
+    "Executing",
+  );
+  await mes.submit("Orphan", SHORT);
+  await mes.client.do(`${RECIPES}/DeleteRecipe`, variant("String", "POY100F40"));
+  assert.equal(await mes.control("Abort", "Long"), 1);
+  await mes.reaches("Orphan", ABORTED);
+  assert.match((await mes.response("Orphan")).ReasonForStateChange.text, /recipe has been deleted/);
+  assert.deepEqual(
+    (await resultsOf(mes)).map((r) => [r.sampleId, r.resultState, r.hasTransferableDataOnFile]),
+    [
+      ["A320T136", 3, false],
+      ["", 3, true],
+    ],
+  );
+});
+
+test("a fault holds the job, which then goes on", async (t) => {
+  const faults = [{ fault: "load_cell_overload", at_s: 0, for_s: 5, every_s: 10 }];
+  const { mes } = await simulate(t, { faults });
+  const alerts = await mes.client.events("lab/Notification/Messages", ["11:ErrorCode"]);
+  await mes.submit("Held", { tests: { Meas_Force: 50 }, samples: [["S", 20]] });
+  await mes.reaches("Held", ENDED);
+  await alerts.one((alert) => alert.ErrorCode === "E201");
+  assert.ok((await mes.response("Held")).TotalInterruptedTime > 0);
+  assert.equal((await mes.latest()).content.Tenacity.itemCount, 50);
+});
+
+test("after kill -9 all that was announced is there, and the job is Interrupted", async (t) => {
+  const { server, mes } = await simulate(t);
+  const announced = await mes.announcements("10:ResultId");
+  const samples = Array.from({ length: 200 }, (_, at) => [`S${at}`, 20]);
+  await mes.submit("Cut short", { tests: { Meas_Force: 500 }, samples });
+  await announced.first(1);
+  const again = await restart(t, server);
+  const ids = announced.arrivals.flatMap(Object.values);
+  assert.deepEqual((await again.search()).slice(0, ids.length), ids);
+  await again.reaches("Cut short", INTERRUPTED);
+  assert.equal(await again.control("Resume", "Cut short"), 1);
+  await again.reaches("Cut short", RUNNING);
+  const count = (await again.search()).length;
+  await again.client.becomes(
+    "lab/MachineryBuildingBlocks/ResultManagement/StoredCount",
+    (stored) => stored > count,
+  );
+});
+
+test("the C example tests a job's samples", async (t) => {
+  const mes = await Mes.at(t, await example(t, "tester"));
+  await mes.submit("J", { tests: { Meas_Force: 5 } });
+  await mes.reaches("J", ENDED);
+  const { sampleId, content } = await mes.latest();
+  assert.deepEqual(
+    [sampleId, content.BreakingForce.meanValue, content.Tenacity.maxValue],
+    ["A320T147", 112 * 22, 24],
+  );
+  await mes.client.close();
+});
