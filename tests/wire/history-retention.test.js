@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import path from "node:path";
 import { test } from "node:test";
+import { setTimeout as pause } from "node:timers/promises";
 import { connect } from "./support/client.js";
 import {
   allEvents,
@@ -36,7 +37,7 @@ const fileBytes = (machine) =>
 function settled(machine, bytes) {
   const query = `SELECT sum(bytes) <= ${bytes} AND sum(counted) = (SELECT sum(seq) FROM sqlite_sequence
     WHERE name IN ('event', 'sample')) FROM history_usage`;
-  return until(() => number(machine, query), "retention");
+  return until(() => pause(100).then(() => number(machine, query)), "retention");
 }
 
 test("retention", { concurrency: true }, async (t) => {

@@ -80,12 +80,13 @@ static UA_StatusCode begin_or_resume(const service *self, const UA_HistoryReadVa
                    : UA_STATUSCODE_BADCONTINUATIONPOINTINVALID;
     *reading = (mw_reading){.node_hash = UA_NodeId_hash(&asked->nodeId),
                             .of_events = self->events != NULL,
-                            .with_bounds = !self->events && self->raw->returnBounds};
-    bool valid = self->events
-                     ? mw_reading_begin(reading, self->events->startTime, self->events->endTime,
-                                        self->events->numValuesPerNode)
-                     : mw_reading_begin(reading, self->raw->startTime, self->raw->endTime,
-                                        self->raw->numValuesPerNode);
+                            .with_bounds = self->raw && self->raw->returnBounds};
+    const UA_ReadEventDetails *events = self->events;
+    const UA_ReadRawModifiedDetails *raw = self->raw;
+    bool valid =
+        (events &&
+         mw_reading_begin(reading, events->startTime, events->endTime, events->numValuesPerNode)) ||
+        (raw && mw_reading_begin(reading, raw->startTime, raw->endTime, raw->numValuesPerNode));
     return valid ? UA_STATUSCODE_GOOD : UA_STATUSCODE_BADINVALIDTIMESTAMPARGUMENT;
 }
 
