@@ -232,6 +232,7 @@ test("value history", async (t) => {
     "ProductSpeed/SetValue",
     `${DEVICES}/*/Level`,
     "CuttingProgram",
+    "MachineryBuildingBlocks/MachineryItemState",
     "NextCut/CuttingProductId",
   ];
   const { machine, client } = await startHistory(t, {}, marked, { measuring_devices: {} });
@@ -279,7 +280,12 @@ test("value history", async (t) => {
       (await client.value(node, "AccessLevel")) & 4,
       (await client.value(node, "UserAccessLevel")) & 4,
     ];
-    for (const node of [SPEED, SET, "saw/CuttingProgram/Status"])
+    for (const node of [
+      SPEED,
+      SET,
+      "saw/CuttingProgram/Status",
+      "saw/MachineryBuildingBlocks/MachineryItemState/CurrentState",
+    ])
       assert.deepEqual(await bits(node), [true, 4, 4], node);
     assert.deepEqual(await bits("other/ProductSpeed/ActualValue"), [false, 0, 0]);
     const capabilities = ["i=11193", "i=11242", "i=11196"]; // data, events, inserting

@@ -22,9 +22,10 @@ static mw_node *variable_of(mw_node *node) {
         node = node->main;
     if (mw_node_is(node, UA_NODECLASS_VARIABLE))
         return node;
-    mw_node *state = mw_node_find(node, "CurrentState");
-    mw_node *shown = state ? state : mw_node_find(node, "Status");
-    return node->main && mw_node_is(shown, UA_NODECLASS_VARIABLE) ? shown : NULL;
+    mw_node *owner = node->main ? node->main->parent : NULL;
+    mw_node *state = mw_node_find(owner, "CurrentState");
+    mw_node *shown = state ? state : mw_node_find(owner, "Status");
+    return mw_node_is(shown, UA_NODECLASS_VARIABLE) ? shown : NULL;
 }
 
 static void take_match(search *self, mw_node *node) {
