@@ -25,6 +25,7 @@ machines:
         set_output: 3
         wall_thickening: end
         wall_thickening_length_mm: 150
+    history: [ProductSpeed, ProductSpeed/SetValue]
     sample_length_mm: 300
     waste_length_mm: 1000
     simulation:

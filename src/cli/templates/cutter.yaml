@@ -21,6 +21,8 @@
     sample_length_mm: 300
     waste_length_mm: 1000
 
+    history: [ProductSpeed]  # signals whose changes clients can read later
+
     maintenance:          # in hours of operation
       interval_h: 500
       information: Change the blade
