@@ -1,6 +1,8 @@
 #include "blocks/drive.h"
 
 #include "blocks/container.h"
+#include "blocks/energy.h"
+#include "blocks/maintenance.h"
 #include "blocks/measuring_device.h"
 #include "blocks/monitored_parameter.h"
 #include "blocks/start_device.h"
@@ -22,6 +24,12 @@ mw_node *mw_drive_attach(mw_node *object, mw_entry *entry) {
         add_parameter(object, "Torque", torque, (mw_measure){"%", 0, 200});
     if (mw_entry_boolean(mw_entry_get(entry, "start_drive"), false))
         mw_start_device_attach(mw_node_child(object, "StartDrive"));
+    mw_entry *energy = mw_entry_get(entry, "energy");
+    if (energy)
+        mw_energy_attach(mw_node_child(object, "Energy"), energy, MW_ENERGY_ELECTRICAL);
+    mw_entry *maintenance = mw_entry_get(entry, "maintenance");
+    if (maintenance)
+        mw_maintenance_attach(mw_node_child(object, "Maintenance"), maintenance);
     mw_measuring_devices_attach(mw_node_child(object, "AdditionalMeasuringDevices"),
                                 mw_entry_get(entry, "measuring_devices"), &(mw_measure){0});
     return object;

@@ -1,11 +1,9 @@
 #include "blocks/measuring_device.h"
 
 #include "blocks/container.h"
-#include "blocks/monitored_parameter.h"
-
-enum {
-    ONLY_MEASUREMENT = 6 /* ControlModeEnumeration */
-};
+#include "blocks/controlled_parameter.h"
+#include "blocks/maintenance.h"
+#include "blocks/start_device.h"
 
 mw_node *mw_measuring_device_attach(mw_node *object, mw_entry *entry, const mw_measure *measure) {
     if (!object)
@@ -14,10 +12,15 @@ mw_node *mw_measuring_device_attach(mw_node *object, mw_entry *entry, const mw_m
         mw_configure_analog(object, entry, measure->unit, measure->low, measure->high);
     mw_node_set_text(mw_node_child(object, "Id"), mw_node_path(object));
     mw_node_set_number(mw_node_allow(mw_node_child(object, "IsPresent"), MW_INPUT), 1);
-    mw_node_set_number(mw_node_child(object, "ControlMode"), ONLY_MEASUREMENT);
     mw_configure_optional(object, "Name", mw_entry_get(entry, "name"));
     mw_configure_optional(object, "Position", mw_entry_get(entry, "position"));
-    return mw_monitored_parameter_attach(object, entry, &analog);
+    mw_controlled_parameter_attach(object, entry, &analog);
+    if (mw_entry_boolean(mw_entry_get(entry, "start_device"), false))
+        mw_start_device_attach(mw_node_child(object, "StartDevice"));
+    mw_entry *maintenance = mw_entry_get(entry, "maintenance");
+    if (maintenance)
+        mw_maintenance_attach(mw_node_child(object, "Maintenance"), maintenance);
+    return object;
 }
 
 static void build_device(mw_node *part, mw_entry *entry, const void *measure) {

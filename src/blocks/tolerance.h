@@ -23,4 +23,13 @@ typedef struct mw_tolerances {
 /* The outermost limit that the value has passed. A value on a limit has not passed it. */
 mw_tolerance_status mw_tolerance_judge(const mw_tolerances *limits, double actual);
 
+/* The absolute limit that a status names; NaN if it is not set, or the status names none. */
+double mw_tolerance_limit(const mw_tolerances *limits, mw_tolerance_status status);
+
+/* The same judgement for an alarm that stands at `previous`: a limit that was passed stays so until
+ * the value is back inside it by `hysteresis`, or by half the way to the setpoint or to the
+ * opposite limit if that is less. */
+mw_tolerance_status mw_tolerance_hold(const mw_tolerances *limits, double hysteresis,
+                                      mw_tolerance_status previous, double actual);
+
 #endif
