@@ -31,11 +31,11 @@ node_modules/.package-lock.json: package-lock.json
 	npm ci --ignore-scripts
 
 test: test-programs node_modules/.package-lock.json
-	@tests/run.sh $(BUILD) $(ONLY)
+	@tests/run.sh $(BUILD) '$(ONLY)'
 
 lint: test-programs node_modules/.package-lock.json
 	@deps/install-packages.sh lint
-	@tests/lint.sh $(BUILD) $(ONLY)
+	@tests/lint.sh $(BUILD) '$(ONLY)'
 
 format: node_modules/.package-lock.json
 	@deps/install-packages.sh lint
