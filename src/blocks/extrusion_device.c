@@ -1,12 +1,15 @@
 #include "blocks/extrusion_device.h"
 
+#include "blocks/datasets/management.h"
 #include "blocks/energy.h"
+#include "blocks/logbook.h"
 #include "blocks/machine_configuration.h"
 #include "blocks/maintenance.h"
 #include "blocks/measuring_device.h"
 #include "blocks/messages.h"
 #include "blocks/start_device.h"
 #include "blocks/state_machine.h"
+#include "ua/capabilities.h"
 #include "ua/signal.h"
 
 #include <millwright/machine.h>
@@ -62,7 +65,10 @@ mw_machine *mw_extrusion_device_new(mw_server *server, mw_entry *entry,
     add_energy(root, entry);
     mw_machine_configuration_attach(mw_node_child(root, "MachineConfiguration"),
                                     mw_entry_get(entry, "configuration"));
-    mw_node_set(mw_node_child(root, "SupportedLogbookEvents"),
-                mw_variant_array(NULL, 0, MW_UA(INT32)));
+    mw_node *datasets = mw_node_child(root, "ProductionDatasetManagement");
+    mw_datasets_attach(datasets, entry);
+    mw_server_add_profile(server, MW_PROFILE_BASE
+                          "PlasticsRubber/Extrusion_v2/ProductionDatasetManagement");
+    mw_logbook_attach(machine, mw_node_find(datasets, "ActiveProductionDatasetStatus/Frozen"));
     return machine;
 }

@@ -20,7 +20,7 @@ typedef struct slot {
     UA_UInt32 handle;
     size_t position;
     int64_t used_ms;
-    bool sealed; /* by CloseAndCommit: what the machine is asked about must not change */
+    const mw_command *commit; /* in progress: what the machine is asked about must not change */
 } slot;
 
 struct mw_file_transfer {
@@ -102,7 +102,7 @@ static UA_StatusCode write_file(void *context, mw_command *command) {
     const UA_ByteString *part = command->inputs[1].data;
     UA_ByteString *content = &self->file.content;
     size_t end = self->position + part->length;
-    if (!self->file.is_upload || self->sealed)
+    if (!self->file.is_upload || self->commit)
         return UA_STATUSCODE_BADINVALIDSTATE;
     if (end > self->transfer->owner->max_upload_bytes) {
         close_after_command(self);
@@ -254,13 +254,10 @@ static UA_StatusCode check_commit(void *context, mw_command *command) {
     mw_file_transfer *self = context;
     slot *upload = NULL;
     UA_StatusCode status = find_slot(self, command, &upload);
-    if (!upload || !upload->file.is_upload)
+    if (!upload || !upload->file.is_upload || upload->commit)
         return upload ? UA_STATUSCODE_BADINVALIDSTATE : status;
-    upload->sealed = true;
-    status = self->owner->check(self->context, command, &upload->file);
-    if (status != UA_STATUSCODE_GOOD)
-        close_after_command(upload);
-    return status;
+    upload->commit = command;
+    return self->owner->check(self->context, command, &upload->file);
 }
 
 static UA_StatusCode commit(void *context, mw_command *command) {
@@ -269,10 +266,15 @@ static UA_StatusCode commit(void *context, mw_command *command) {
     UA_StatusCode status = find_slot(self, command, &upload);
     if (!upload)
         return status;
-    status = self->owner->take(self->context, command, &upload->file) |
-             mw_command_output(command, 0, mw_variant(&UA_NODEID_NULL, MW_UA(NODEID)));
-    close_after_command(upload);
-    return status;
+    status = mw_command_output(command, 0, mw_variant(&UA_NODEID_NULL, MW_UA(NODEID)));
+    return status ? status : self->owner->take(self->context, command, &upload->file);
+}
+
+static void end_commit(void *context, mw_command *command) {
+    mw_file_transfer *self = context;
+    EACH_SLOT(each, self)
+    if (each->commit == command)
+        mw_node_remove(each->node);
 }
 
 static void drop_idle(void *context, mw_notice *notice) {
@@ -298,7 +300,8 @@ mw_file_transfer *mw_file_transfer_attach(mw_node *object, mw_entry *timeout_s,
                                           const mw_file_owner *owner, void *context) {
     static const mw_method for_read = {.act = generate_for_read, .reads_only = true};
     static const mw_method for_write = {.check = check_options, .act = generate_for_write};
-    static const mw_method close_and_commit = {.check = check_commit, .act = commit};
+    static const mw_method close_and_commit = {
+        .check = check_commit, .act = commit, .end = end_commit};
     double timeout_ms = 1000 * mw_entry_number(timeout_s, 0.1, 3600, DEFAULT_TIMEOUT_S);
     mw_file_transfer *self = mw_node_allocate(object, sizeof *self);
     if (!self)

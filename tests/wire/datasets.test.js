@@ -1,0 +1,377 @@
+// ProductionDatasetManagement (OPC 40083, 20) and its temporary files (OPC 10000-20, 4.4).
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { test } from "node:test";
+import { crc32 } from "node:zlib";
+import { connect, NS, ofType, opcua, plain, variant } from "./support/client.js";
+import { cutter, product, startCutter } from "./support/cutter.js";
+import { Datasets, STORAGE } from "./support/datasets.js";
+import { readMany, walk } from "./support/instance.js";
+import { until } from "./support/process.js";
+
+const LENGTH = `${product(1)}/Length`;
+const SPEED = "saw/ProductSpeed";
+const OTHER = {
+  ...cutter,
+  serial_number: "2",
+  line: "L2",
+  // Neither band nor either limit can be reached from the saw's by writing in alphabetical order.
+  speed: { range: [0, 60], setpoint: 30, tolerance: 4, tolerance2: 6, min: 25, max: 50 },
+  products: [{ id: "A", length_mm: 777, set_output: 9, wall_thickening: "end" }],
+  sample_length_mm: 111,
+};
+
+async function start(t, changes = {}, other = {}) {
+  const started = await startCutter(t, changes, { machines: { other: { ...OTHER, ...other } } });
+  const [saw, second] = ["saw", "other"].map((key) => new Datasets(started.client, key));
+  return { ...started, saw, other: second };
+}
+
+/** Every writable variable's value by its path, found by browsing. */
+async function writables(client, machine) {
+  const ids = [...(await walk(client, machine)).values()]
+    .filter((node) => node.nodeClass === opcua.NodeClass.Variable)
+    .map((node) => node.nodeId);
+  const [levels, values] = [
+    await readMany(client, ids, "AccessLevel"),
+    await readMany(client, ids, "Value"),
+  ];
+  const entries = ids.map((each, at) => [
+    each.value.slice(machine.length + 1),
+    JSON.stringify(plain(values[at].value)),
+  ]);
+  return Object.fromEntries(entries.filter((_, at) => levels[at].value.value & 2));
+}
+
+const differences = (a, b) =>
+  Object.keys(a)
+    .filter((path) => a[path] !== b[path])
+    .sort();
+
+/** The file with other bytes in place of some, and a checksum that fits. */
+function edited(file, from, to) {
+  const copy = Buffer.from(file);
+  assert.ok(copy.includes(from));
+  copy.set(to, copy.indexOf(from));
+  copy.writeUInt32LE(crc32(copy.subarray(20)), 16);
+  return copy;
+}
+
+const double = (value) => Buffer.from(new Float64Array([value]).buffer);
+
+test("a dataset read from one cutter and written to another reproduces its settings", async (t) => {
+  const { machine, client, saw, other } = await start(t);
+  await client.set("other/Identification/AssetId", "String", "Asset 2");
+  await client.set("other/WasteIndicator", "Boolean", true);
+  await machine.tell("cut_next", "saw");
+  assert.equal(await other.save("Wide"), "Good");
+  const [before, changes] = [await other.download(), await client.changes(`${SPEED}/MinValue`)];
+  assert.equal(await saw.upload(before), "Good");
+
+  const own = [
+    "Identification/AssetId",
+    "LineId",
+    "MachineConfiguration/UserMachineName",
+    "WasteIndicator",
+  ];
+  assert.deepEqual(
+    differences(await writables(client, "saw"), await writables(client, "other")),
+    own,
+  );
+  assert.deepEqual(await client.values(product(1), "Length", "TotalOutput"), [777, 1]);
+  assert.equal(await machine.ask("next", "saw"), "product 777");
+  assert.deepEqual(await changes.first(2), [5, 25]);
+  assert.deepEqual(await saw.state(), ["Wide", false]);
+  assert.deepEqual(await saw.names(), []);
+  assert.ok(
+    (await client.value("i=2269")).some((uri) =>
+      uri.endsWith("/Extrusion_v2/ProductionDatasetManagement"),
+    ),
+  );
+});
+
+test("unused limits and automatic bands are reproduced too, and survive kill -9", async (t) => {
+  const speed = { range: [0, 60], setpoint: 30, automatic_monitoring: true };
+  const { machine, client, saw, other } = await start(t, {}, { speed });
+  await machine.tell("set", "other", "ProductSpeed", 33);
+  await client.do("other/ProductSpeed/ResetMonitoring"); // bands that the setpoint alone would not give
+  assert.equal(
+    await saw.upload(await other.download(), STORAGE.production | STORAGE.files, "Auto"),
+    "Good",
+  );
+  await machine.kill();
+  await machine.launch();
+  const again = await connect(t, machine);
+  assert.deepEqual(differences(await writables(again, "saw"), await writables(again, "other")), [
+    "LineId",
+    "MachineConfiguration/UserMachineName",
+  ]);
+  assert.equal(await again.status(`${SPEED}/MinValue`), "BadWaitingForInitialData");
+  assert.deepEqual(await new Datasets(again, "saw").state(), ["Auto", false]);
+  assert.deepEqual(await new Datasets(again, "saw").names(), ["Auto"]);
+});
+
+test("Save, Load, Modified and the list", async (t) => {
+  const { machine, client, saw, other } = await start(t);
+  const activations = await client.events(
+    "saw",
+    ["13:OldProductionDatasetName", "13:NewProductionDatasetName"],
+    ofType(`ns=${NS.Plastics};i=1012`),
+  );
+  assert.deepEqual(await saw.state(), ["", false]);
+  assert.equal(await saw.save("Pipe-1000"), "Good");
+  await client.set("saw/LineId", "String", "no process setting");
+  assert.deepEqual(await saw.state(), ["Pipe-1000", false]);
+  await machine.tell("set", "saw", "CuttingProducts/CuttingProduct_1/Length", 1500);
+  assert.deepEqual(await saw.state(), ["Pipe-1000", true]);
+  for (const name of ["Röhre [a]'%", "Pipe-1500"]) assert.equal(await saw.save(name), "Good");
+  assert.equal(await saw.load("Pipe-1000"), "Good");
+  assert.deepEqual([await client.value(LENGTH), await saw.state()], [1000, ["Pipe-1000", false]]);
+  assert.deepEqual(await activations.first(1), [
+    { OldProductionDatasetName: "Pipe-1500", NewProductionDatasetName: "Pipe-1000" },
+  ]);
+
+  const [first] = await saw.list();
+  assert.deepEqual(
+    [first.manufacturer, first.serialNumber, first.controllerName, first.userMachineName],
+    ["Weber", "0123456", "CP22", "saw"],
+  );
+  assert.ok(Math.abs(first.lastSaveTimestamp - Date.now()) < 600_000);
+  for (const [filter, names] of [
+    ["", ["Pipe-1000", "Pipe-1500", "Röhre [a]'%"]],
+    ["Pipe*", ["Pipe-1000", "Pipe-1500"]],
+    ["*-1?00", ["Pipe-1000", "Pipe-1500"]],
+    ["R?hre [a]*", ["Röhre [a]'%"]],
+    ["Pipe", []],
+    ["[P]*", []],
+    ["%", []],
+  ])
+    assert.deepEqual(await saw.names(filter), names, filter);
+  assert.deepEqual(await other.names(), []);
+
+  assert.equal(await saw.load("Nothing"), "BadNotFound");
+  assert.equal(await saw.load("Pipe-1500", [1]), "BadInvalidArgument");
+  for (const name of ["", "a\nb", "x".repeat(256)])
+    assert.equal(await saw.save(name), "BadInvalidArgument");
+  const unasked = await client.call(
+    `${saw.node}/ProductionDatasetLists/SendProductionDatasetList`,
+    variant("ExtensionObject", []),
+  );
+  assert.equal(unasked.status, "BadInvalidState");
+});
+
+test("Frozen refuses changes of process settings, and nothing else", async (t) => {
+  const { machine, client, saw, other } = await start(t);
+  await saw.save("Kept");
+  const begun = await saw.open("Write");
+  await begun.writeAll(await other.download());
+  await client.set(`${saw.active}/Frozen`, "Boolean", true);
+  assert.equal(await client.write(LENGTH, "Double", 5), "BadInvalidState");
+  await machine.tell("set", "saw", "SampleCuttingLength", 5);
+  await machine.logged(/SampleCuttingLength cannot be set to 5 now/);
+  assert.equal(await saw.load("Kept"), "BadInvalidState");
+  assert.equal(await begun.commit(), "BadInvalidState");
+  assert.equal(await saw.tryOpen("Write", STORAGE.production), "BadInvalidState");
+  assert.deepEqual(
+    [await client.value(LENGTH), await client.value("saw/SampleCuttingLength")],
+    [1000, 300],
+  );
+  await client.set("saw/WasteIndicator", "Boolean", true);
+  assert.equal(await saw.upload(await other.download(), STORAGE.files, "Later"), "Good");
+  await client.set(`${saw.active}/Frozen`, "Boolean", false);
+  assert.equal(await saw.load("Later"), "Good");
+  assert.equal(await client.value(LENGTH), 777);
+});
+
+test("the Storage rules, and information both ways", async (t) => {
+  const { client, saw, other } = await start(t);
+  for (const [direction, ...options] of [
+    ["Read", 0],
+    ["Read", 2],
+    ["Read", 5, "A"],
+    ["Read", 1, "A"],
+    ["Read", 4, ""],
+    ["Write", 0],
+    ["Write", 2],
+    ["Write", 6, "A"],
+    ["Write", 3],
+    ["Write", 4, ""],
+    ["Write", 1, "", { components: [3] }],
+  ])
+    // prettier-ignore
+    assert.equal(await saw.tryOpen(direction, ...options), "BadInvalidArgument", `${direction} ${options}`);
+  assert.equal(await saw.tryOpen("Read", STORAGE.files, "Nothing"), "BadNotFound");
+
+  await saw.save("Order 7");
+  const upload = await saw.open("Write", STORAGE.files, "Order 7");
+  const sent = await saw.structure("Information", {
+    name: "overruled",
+    description: "Blue",
+    mouldId: "M-12",
+  });
+  await upload.writeAll(await other.download(), 500);
+  await client.do(`${saw.node}/SendProductionDatasetInformation`, upload.handle, sent);
+  assert.equal(await upload.commit(), "Good");
+  assert.equal(
+    (await client.call(`${saw.node}/SendProductionDatasetInformation`, upload.handle, sent)).status,
+    "BadInvalidArgument",
+  );
+  assert.deepEqual([await client.value(LENGTH), await saw.state()], [1000, ["Order 7", true]]);
+  assert.deepEqual([await saw.names("", "M-*"), await saw.names("", "N*")], [["Order 7"], []]);
+
+  const download = await saw.open("Read", STORAGE.files, "Order 7");
+  const [got] = await client.do(`${saw.node}/GetProductionDatasetInformation`, download.handle);
+  assert.deepEqual([got.name, got.description], ["Order 7", "Blue"]);
+  assert.equal(await other.upload(await download.readAll()), "Good"); // the file carries it too
+  assert.equal((await client.value(`${other.active}/Information`)).mouldId, "M-12");
+});
+
+test("a broken, unfit or oversized upload changes nothing", async (t) => {
+  const { machine, client, saw, other } = await start(t);
+  const good = await other.download();
+  const before = await writables(client, "saw");
+  const logbook = await client.events("saw", ["Message"]);
+  const flipped = Buffer.from(good);
+  flipped[good.length - 3] ^= 1;
+  const text = (from, to) => edited(good, Buffer.from(from), Buffer.from(to));
+  for (const [bytes, status, cause] of [
+    [Buffer.alloc(0), "BadDecodingError", /no production dataset/],
+    [good.subarray(0, -1), "BadDecodingError", /cut short/],
+    [flipped, "BadDecodingError", /checksum/],
+    [text("MWDATSET\x01", "MWDATSET\x02"), "BadDecodingError", /format that this release/],
+    [text("cutter", "winder"), "BadConfigurationError", /for a winder/],
+    [
+      text("WasteCuttingLength", "WasteCuttingLenxth"),
+      "BadConfigurationError",
+      /Lenxth is no process/,
+    ],
+    [text("TMM\0", "RTM\0"), "BadConfigurationError", /another unit/],
+    [edited(good, double(111), double(-1)), "BadOutOfRange", /SampleCuttingLength cannot be -1/],
+    [
+      edited(good, double(111), double(NaN)),
+      "BadOutOfRange",
+      /SampleCuttingLength cannot be -?nan/,
+    ],
+    [edited(good, double(25), double(55)), "BadOutOfRange", /MaxValue cannot be 50/],
+    [Buffer.concat([good], 2 * 2 ** 20 + 1), "BadRequestTooLarge", /BadRequestTooLarge/],
+  ]) {
+    assert.equal(
+      await saw.upload(bytes, STORAGE.production | STORAGE.files, "Bad"),
+      status,
+      `${cause}`,
+    );
+    await machine.logged(cause);
+  }
+  assert.deepEqual(await writables(client, "saw"), before);
+  assert.deepEqual([await saw.names(), await saw.state()], [[], ["", false]]);
+  await client.set("saw/LineId", "String", "last");
+  assert.match((await logbook.first(1))[0].Message, /^LineId/);
+});
+
+test("the handlers of settings all agree, or are set back", async (t) => {
+  const { machine, client, saw, other } = await start(t);
+  await saw.upload(await other.download(), STORAGE.files, "Wide");
+  const [length, setpoint] = ["CuttingProducts/CuttingProduct_1/Length", "ProductSpeed/SetValue"];
+  await machine.tell("handle", "saw", length, 0);
+  await machine.tell("handle", "saw", "WasteCuttingLength", 0); // the same in both: not asked
+  await machine.tell("handle", "saw", setpoint, 11);
+  assert.equal(await saw.load("Wide"), "BadDeviceFailure");
+  assert.equal(await machine.ask("commands"), `${length}=777;${setpoint}=30;${length}=1000;`);
+  for (let attempt = 0; attempt < 5; attempt++)
+    // more than may be open: each is closed
+    assert.equal(await saw.upload(await other.download()), "BadDeviceFailure");
+  await machine.ask("commands");
+
+  await machine.tell("handle", "saw", setpoint, 1);
+  const asked = () => until(async () => (await machine.ask("commands")).includes(setpoint));
+  let loading = saw.load("Wide");
+  await asked();
+  await client.set(`${saw.active}/Frozen`, "Boolean", true);
+  await machine.tell("finish", 0);
+  assert.equal(await loading, "BadInvalidState");
+  assert.equal(await machine.ask("commands"), `${setpoint}=12;`);
+  await machine.tell("finish", 0);
+  assert.equal(await machine.ask("commands"), `${length}=1000;`);
+
+  await client.set(`${saw.active}/Frozen`, "Boolean", false);
+  loading = saw.load("Wide");
+  await asked();
+  assert.equal(await client.value(LENGTH), 1000);
+  await machine.tell("finish", 0);
+  assert.equal(await loading, "Good");
+  assert.deepEqual(
+    [await client.value(LENGTH), await client.value(`${SPEED}/SetValue`)],
+    [777, 30],
+  );
+  assert.equal(await machine.ask("commands"), "none");
+});
+
+test("on a full disk nothing is loaded or saved, and the machine is set back", async (t) => {
+  const { machine, client, saw, other } = await start(t);
+  const limit = (bytes) =>
+    execFileSync("prlimit", [`--pid=${machine.child.pid}`, `--fsize=${bytes}:`]);
+  await saw.upload(await other.download(), STORAGE.files, "Wide");
+  await machine.tell("handle", "saw", "SampleCuttingLength", 0);
+  const before = await writables(client, "saw");
+  limit(1);
+  assert.deepEqual(
+    [await saw.load("Wide"), await saw.save("New")],
+    ["BadResourceUnavailable", "BadResourceUnavailable"],
+  );
+  limit("unlimited");
+  assert.equal(await machine.ask("commands"), "SampleCuttingLength=111;SampleCuttingLength=300;");
+  assert.deepEqual(await writables(client, "saw"), before);
+  assert.deepEqual([await saw.names(), await saw.state()], [["Wide"], ["", false]]);
+});
+
+test("a temporary file belongs to one Session, cannot be browsed to, and goes with it", async (t) => {
+  const { machine, client, saw } = await start(t);
+  const owner = new Datasets(await connect(t, machine), "saw");
+  const [file, upload] = [await owner.open("Read"), await owner.open("Write")];
+  assert.deepEqual(await client.childNames(saw.transfer), [
+    "ClientProcessingTimeout",
+    "CloseAndCommit",
+    "GenerateFileForRead",
+    "GenerateFileForWrite",
+  ]);
+  assert.deepEqual(await client.browse(file.node, "References", "Inverse"), []);
+  const ten = variant("Int32", 10);
+  assert.equal((await file.through(client).call("Read", ten)).status, "BadUserAccessDenied");
+  assert.equal((await file.through(client).call("Close")).status, "BadUserAccessDenied");
+  assert.equal(await upload.through(client).writeAll(Buffer.from("x")), "BadUserAccessDenied");
+  assert.equal(await upload.through(client).commit(), "BadUserAccessDenied");
+
+  assert.equal((await upload.call("Read", ten)).status, "BadInvalidState");
+  assert.equal(await file.writeAll(Buffer.from("x")), "BadInvalidState");
+  assert.equal(await file.commit(), "BadInvalidState");
+  assert.equal((await file.call("Read", variant("Int32", -1))).status, "BadInvalidArgument");
+  assert.equal(
+    (await owner.client.call(`${file.node}/Close`, upload.handle)).status,
+    "BadInvalidArgument",
+  );
+  await file.call("SetPosition", variant("UInt64", 2));
+  assert.equal((await file.call("Read", variant("Int32", 6))).outputs[0].toString(), "DATSET");
+  await file.call("SetPosition", variant("UInt64", 1e9));
+  assert.deepEqual((await file.call("GetPosition")).outputs, [
+    await owner.client.value(`${file.node}/Size`),
+  ]);
+
+  const more = [await owner.open("Read"), await owner.open("Read")];
+  assert.equal(await owner.tryOpen("Read", STORAGE.production), "BadResourceUnavailable");
+  assert.ok((await saw.download()).length > 0, "others are not held up");
+  await more[0].call("Close");
+  assert.equal(await client.status(`${more[0].node}/Size`), "BadNodeIdUnknown");
+  await owner.open("Read");
+  await owner.client.session.close();
+  await client.becomes(`${file.node}/Size`, "BadNodeIdUnknown");
+  await saw.open("Write"); // left for the server's end
+});
+
+test("a transfer that its client leaves alone times out", async (t) => {
+  const { machine, client, saw } = await start(t, { transfer_timeout_s: 0.1 });
+  assert.equal(await client.value(`${saw.transfer}/ClientProcessingTimeout`), 100);
+  const upload = await saw.open("Write");
+  await machine.logged(/a transfer is cancelled/);
+  assert.equal(await upload.writeAll(Buffer.from("x")), "BadNodeIdUnknown");
+  assert.equal(await upload.commit(), "BadInvalidArgument");
+});
