@@ -1,0 +1,50 @@
+/* A press's controller with an OPC UA interface.   Usage: press examples/press.yaml */
+#include <millwright/job.h>
+#include <millwright/millwright.h>
+#include <millwright/press.h>
+
+#include <stdio.h>
+#include <threads.h>
+
+/* Takes up the next job if none is under way. False while a client has paused it. */
+static bool may_stroke(mw_machine *machine) {
+    mw_job *job = mw_job_current(machine);
+    if (!job && (job = mw_job_next(machine)))
+        mw_job_report(job, MW_JOB_RUN, NULL); /* the library ends it after RunsPlanned */
+    bool paused = mw_job_get_state(job) == MW_JOB_INTERRUPTED;
+    mw_job_free(job);
+    return !paused;
+}
+
+int main(int argc, char **argv) {
+    mw_server *server = NULL;
+    mw_error error;
+    if (mw_server_open(argc > 1 ? argv[1] : "press.yaml", &server, &error) != MW_OK ||
+        mw_server_start(server, &error) != MW_OK) {
+        fprintf(stderr, "%s\n", error.message);
+        mw_server_close(server);
+        return 1;
+    }
+    mw_press *press = mw_press_find(server, "press");
+    mw_machine *machine = mw_press_machine(press);
+    mw_signal *slide = mw_machine_signal(machine, "Monitoring/Slide/MachineryItemState");
+    mw_signal *program = mw_machine_signal(machine, "Production/ActiveProgram/State");
+    mw_signal *measured[] = {mw_machine_signal(machine, "Monitoring/Slide/FormingPositions/BDC"),
+                             mw_machine_signal(machine, "Monitoring/Slide/Force")};
+    mw_machine_set_mode(machine, MW_MODE_PROCESSING);
+    printf("ready %s\n", mw_server_url(server));
+    fflush(stdout);
+
+    for (;; thrd_sleep(&(struct timespec){.tv_nsec = 200000000}, NULL)) {
+        bool working = may_stroke(machine);
+        mw_item_state state = working ? MW_STATE_EXECUTING : MW_STATE_NOT_EXECUTING;
+        mw_machine_set_state(machine, state);
+        mw_signal_set(slide, state);
+        mw_signal_set(program, working ? MW_PROGRAM_RUNNING : MW_PROGRAM_INTERRUPTED);
+        if (working) {
+            /* Your stroke and your sensors go here. Records, events and counters follow. */
+            double values[] = {250.02, 640};
+            mw_press_report_cycle(press, MW_CYCLE_GOOD, NULL, measured, values, 2);
+        }
+    }
+}

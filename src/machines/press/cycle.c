@@ -1,0 +1,158 @@
+/* What follows from a cycle (OPC 40503, 7.2, 8.1 and 10). All of it happens in one task, and so no
+ * client can see two cycles mixed. */
+#include "machines/press/press.h"
+
+#include "base/text.h"
+#include "model/data_type.h"
+#include "model/structure.h"
+#include "ua/event.h"
+#include "ua/signal.h"
+
+#include <math.h>
+
+enum {
+    CYCLE_SEVERITY = 100,
+    MAX_PART_ID_BYTES = 255
+};
+
+#define NOT_MEASURED UA_STATUSCODE_BADNODATA
+
+typedef struct cycle_report {
+    mw_task task;
+    mw_press *press;
+    mw_cycle cycle;
+    UA_DateTime time;
+    UA_UInt32 count;
+    char part_id[MAX_PART_ID_BYTES + 1];
+} cycle_report;
+
+/* Sets a variable to a structure from UA_new(), and frees that. */
+static void show_record(mw_node *variable, void *record, bool complete, UA_DateTime time) {
+    mw_node_set_sample(variable, mw_variant(record, variable->layout),
+                       complete ? UA_STATUSCODE_GOOD : UA_STATUSCODE_BADOUTOFMEMORY, time);
+    if (record)
+        UA_delete(record, variable->layout);
+}
+
+static void record_value(const cycle_report *report, const mw_cyclic_value *value) {
+    const UA_DataType *type = value->record->layout;
+    void *record = UA_new(type);
+    bool complete =
+        mw_structure_set(type, record, "AnalogSignal", *mw_node_value(value->signal)) &&
+        mw_structure_set(type, record, "Setpoint", *mw_node_value(value->setpoint)) &&
+        mw_structure_set_number(type, record, "CycleCount", report->count) &&
+        mw_structure_set_number(type, record, "IsActive", !isnan(mw_node_number(value->signal)));
+    show_record(value->record, record, complete, report->time);
+}
+
+static void announce_value(const cycle_report *report, const mw_cyclic_value *value, bool stored) {
+    mw_event *event = mw_event_new(value->object, report->press->event_type, CYCLE_SEVERITY,
+                                   "Cycle %u", report->count);
+    mw_event_set(event, "Time", mw_variant(&report->time, MW_UA(DATETIME)));
+    mw_event_set(event, "CycleCount", mw_variant(&report->count, MW_UA(UINT32)));
+    mw_event_set_text(event, "PartId", MW_UA(STRING), *report->part_id ? report->part_id : NULL);
+    mw_event_set_from(event, "CurrentProcessValue/SignalTag",
+                      mw_node_find(value->object, "SignalTag"));
+    mw_event_set_from(event, "CurrentProcessValue/AnalogSignal", value->signal);
+    mw_event_set_from(event, "CurrentProcessValue/ProcessValueSetpoint", value->setpoint);
+    mw_event_set(event, "CurrentProcessValue/Status", *mw_node_value(value->status));
+    mw_event_set_from(event, "CurrentProcessValue/Status/ValueAsText",
+                      mw_node_find(value->status, "ValueAsText"));
+    mw_event_fire(event, stored && value->store_events ? MW_EVENT_PRODUCTION : MW_EVENT_TRANSIENT);
+}
+
+static void show_last_stroke(const cycle_report *report, UA_UInt64 count) {
+    mw_node *last = report->press->last;
+    mw_node_set(mw_node_find(last, "Count"), mw_variant(&count, MW_UA(UINT64)));
+    mw_node_set(mw_node_find(last, "Time"), mw_variant(&report->time, MW_UA(DATETIME)));
+    mw_node_set_number(mw_node_find(last, "Outcome"), report->cycle);
+    mw_node_set_text(mw_node_find(last, "PartId"), report->part_id);
+    if (report->cycle != MW_CYCLE_GOOD && report->cycle != MW_CYCLE_SCRAP)
+        return;
+    mw_node *part = mw_node_find(last, "LastPart");
+    void *record = UA_new(part->layout);
+    bool complete = mw_structure_set_number(part->layout, record, "CycleCount", report->count) &&
+                    (!*report->part_id ||
+                     mw_structure_set_text(part->layout, record, "PartId", report->part_id));
+    show_record(part, record, complete, report->time);
+}
+
+static void count_cycle(mw_task *task) {
+    cycle_report *report = (cycle_report *)task;
+    mw_press *press = report->press;
+    if (!press->restored) { /* it would be given a number that was used before */
+        mw_machine_log(press->machine, MW_LOG_WARNING,
+                       "a cycle was reported before the server listens; it is not counted");
+        return;
+    }
+    UA_UInt64 count = (UA_UInt64)mw_node_number(mw_node_find(press->last, "Count")) + 1;
+    report->count = (UA_UInt32)count; /* a Counter wraps */
+    bool stored = press->store_every > 0 && count % press->store_every == 0;
+    for (const mw_cyclic_value *value = press->cyclic_values; value; value = value->next) {
+        record_value(report, value);
+        announce_value(report, value, stored);
+    }
+    show_last_stroke(report, count);
+    mw_press_count_for_job(press, report->cycle);
+}
+
+static mw_status check_signals(const mw_press *press, mw_signal *const *signals, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        if (!signals[i] || signals[i]->machine != press->machine)
+            return MW_INVALID;
+        if (signals[i]->layout != MW_UA(DOUBLE) || signals[i]->roles != MW_INPUT)
+            return MW_NOT_SUPPORTED;
+    }
+    return MW_OK;
+}
+
+mw_status mw_press_report_cycle(mw_press *press, mw_cycle cycle, const char *part_id,
+                                mw_signal *const *signals, const double *values, size_t count) {
+    if (!press || (count > 0 && (!signals || !values)))
+        return MW_INVALID;
+    size_t length = part_id ? strlen(part_id) : 0;
+    if ((unsigned)cycle > MW_CYCLE_EMPTY || length > MAX_PART_ID_BYTES ||
+        (part_id && !mw_text_is_utf8(part_id, length)))
+        return MW_OUT_OF_RANGE;
+    mw_status status = check_signals(press, signals, count);
+    if (status != MW_OK)
+        return status;
+    mw_time now = mw_time_from_ua(UA_DateTime_now());
+    cycle_report report = {{.run = count_cycle}, press, cycle, mw_time_to_ua(now), 0, ""};
+    mw_text_copy(report.part_id, sizeof report.part_id, part_id ? part_id : "", length);
+    mw_server *server = press->machine->server;
+    mw_batch_begin(server);
+    for (size_t i = 0; i < count; i++)
+        mw_signal_set_sample(signals[i], values[i],
+                             isnan(values[i]) ? NOT_MEASURED : MW_QUALITY_GOOD, now);
+    status = mw_server_post(server, &report.task, sizeof report);
+    mw_batch_end(server);
+    return status;
+}
+
+void mw_press_add_cycles(mw_press *press, mw_entry *entry) {
+    static const char *const outcomes[] = {[MW_CYCLE_UNFINISHED] = "UNFINISHED",
+                                           [MW_CYCLE_GOOD] = "GOOD",
+                                           [MW_CYCLE_SCRAP] = "SCRAP",
+                                           [MW_CYCLE_EMPTY] = "EMPTY"};
+    mw_node *root = press->machine->root;
+    mw_model *model = mw_node_model(root);
+    press->event_type = mw_node_type(root, MW_NS_METAL_FORMING, "CyclicEventType");
+    press->store_every =
+        (uint32_t)mw_entry_whole(mw_entry_get(entry, "store_events_every"), 0, 1e6, 1);
+
+    /* For clients that cannot subscribe to events. */
+    mw_node *last = press->last = mw_node_add_typed(root, "LastStroke", NULL);
+    mw_node_set_number(mw_node_add_variable(last, "Count", MW_UA(UINT64)), 0);
+    mw_node_add_variable(last, "Time", MW_UA(DATETIME));
+    mw_node_add_variable(last, "PartId", MW_UA(STRING));
+    mw_node *outcome = mw_node_add_typed(
+        last, "Outcome", mw_model_standard(model, UA_NS0ID_MULTISTATEVALUEDISCRETETYPE));
+    mw_node_narrow(outcome, &MW_UA(UINT16)->typeId, UA_VALUERANK_SCALAR);
+    mw_node_set_choices(outcome, outcomes, MW_COUNT(outcomes));
+    const UA_Node *part = mw_node_type(root, MW_NS_METAL_FORMING, "CyclicPartInformationDataType");
+    if (part)
+        mw_node_add_variable(last, "LastPart", mw_model_layout(model, &part->head.nodeId));
+    MW_EACH_CHILD (child, last)
+        mw_node_allow(child, MW_KEPT);
+}
