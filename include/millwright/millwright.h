@@ -17,11 +17,13 @@
 #define MILLWRIGHT_H
 
 #include <millwright/alarm.h>
+#include <millwright/calibrator.h>
 #include <millwright/command.h>
 #include <millwright/cutter.h>
 #include <millwright/extrusion.h>
 #include <millwright/job.h>
 #include <millwright/machine.h>
+#include <millwright/parameter.h>
 #include <millwright/server.h>
 #include <millwright/signal.h>
 #include <millwright/status.h>
