@@ -1,0 +1,149 @@
+/* What follows from the dimensions of a roll. The ring of web around the core has the area
+ * length x thickness. NaN stands for what is not known, and passes through every formula. */
+#include "machines/winder/winder.h"
+
+#include <math.h>
+
+static double ring_area_mm2(const mw_winder *winder, double diameter_mm) {
+    double area = M_PI / 4 * (diameter_mm * diameter_mm - winder->core_mm * winder->core_mm);
+    return area < 0 ? 0 : area;
+}
+
+static double ring_diameter_mm(const mw_winder *winder, double area_mm2) {
+    return sqrt(winder->core_mm * winder->core_mm + 4 / M_PI * (area_mm2 < 0 ? 0 : area_mm2));
+}
+
+static double positive_or(double value, double fallback) {
+    return value > 0 ? value : fallback;
+}
+
+/* Of the web that runs now: measured, or else as it should be, or else as it has been. */
+static double thickness_mm(const mw_roll *roll) {
+    double before = positive_or(mw_node_number(roll->thickness_um), NAN);
+    return positive_or(mw_node_number(roll->winder->thickness),
+                       positive_or(mw_node_number(roll->winder->set_thickness), before)) /
+           1000;
+}
+
+/* Web that is on a rewinder's roll keeps the thickness that it came with. What is left on an
+ * unwinder's is taken to be like the web that runs now. */
+static void derive_dimensions(const mw_roll *roll) {
+    const mw_winder *winder = roll->winder;
+    double now_mm = thickness_mm(roll);
+    double mean_mm = mw_node_number(roll->thickness_um) / 1000;
+    double counted = mw_node_number(roll->counted_mm);
+    if (winder->unwinds || !(mean_mm > 0 && counted > 0)) {
+        mean_mm = now_mm;
+        counted = 0;
+    }
+    if (winder->gives_diameter && !winder->gives_length) {
+        double more = ring_area_mm2(winder, mw_node_number(roll->diameter)) - counted * mean_mm;
+        mw_node_set_number(roll->length, counted + more / (more > 0 ? now_mm : mean_mm));
+    }
+    double length = mw_node_number(roll->length);
+    if (length > counted && counted > 0)
+        mean_mm += (now_mm - mean_mm) * (length - counted) / length;
+    if (winder->gives_length && !winder->gives_diameter)
+        mw_node_set_number(roll->diameter, ring_diameter_mm(winder, length * mean_mm));
+    mw_node_set_number(roll->thickness_um, positive_or(mean_mm * 1000, 0));
+    if (!isnan(length))
+        mw_node_set_number(roll->counted_mm, length);
+}
+
+/* The web still to go until the roll has this diameter. */
+static double way_to_diameter_mm(const mw_roll *roll, double diameter_mm) {
+    const mw_winder *winder = roll->winder;
+    double area = ring_area_mm2(winder, mw_node_number(roll->diameter));
+    double thickness = positive_or(thickness_mm(roll), area / mw_node_number(roll->length));
+    double way = (ring_area_mm2(winder, diameter_mm) - area) / thickness;
+    return !isfinite(way) ? NAN : winder->unwinds ? -way : way;
+}
+
+/* A roll ends at the setpoint that its mode names, and at the latest when it is full or empty. */
+static double way_to_end_mm(const mw_roll *roll) {
+    const mw_winder *winder = roll->winder;
+    double mode = mw_node_number(winder->change_mode);
+    double length = mw_node_number(roll->length);
+    double way = winder->unwinds ? length : way_to_diameter_mm(roll, winder->max_diameter_mm);
+    double to_length = (mw_node_number(roll->set_length) - length) * (winder->unwinds ? -1 : 1);
+    if (mode != MW_CHANGE_BY_HAND && mode != MW_CHANGE_BY_DIAMETER)
+        way = fmin(way, to_length);
+    if (mode != MW_CHANGE_BY_HAND && mode != MW_CHANGE_BY_LENGTH)
+        way = fmin(way, way_to_diameter_mm(roll, mw_node_number(roll->set_diameter)));
+    return way < 0 ? 0 : way;
+}
+
+static void derive_time(const mw_roll *roll) {
+    const mw_winder *winder = roll->winder;
+    double speed_mm_s = positive_or(mw_node_number(winder->speed) * winder->speed_to_mm_s, NAN);
+    double time_ms = mw_roll_is_active(roll)      ? 1000 * way_to_end_mm(roll) / speed_mm_s
+                     : mw_node_status(roll->uuid) ? NAN
+                                                  : 0;
+    if (isfinite(time_ms))
+        mw_node_set_number(roll->time_to_end, round(time_ms));
+    else
+        mw_node_set_status(roll->time_to_end, UA_STATUSCODE_BADNODATA);
+}
+
+void mw_roll_derive(mw_roll *roll) {
+    if (roll->winder->deriving)
+        return;
+    roll->winder->deriving = true;
+    derive_dimensions(roll);
+    derive_time(roll);
+    roll->winder->deriving = false;
+}
+
+static void follow_roll(void *roll, mw_notice *notice) {
+    (void)notice;
+    mw_roll_derive(roll);
+}
+
+static void follow_web(void *context, mw_notice *notice) {
+    mw_winder *winder = context;
+    for (size_t i = 0; i < mw_winder_roll_count(winder); i++)
+        if (mw_roll_is_active(&winder->rolls[i]))
+            mw_roll_derive(&winder->rolls[i]);
+    (void)notice;
+}
+
+static void note_given(void *given, mw_notice *notice) {
+    if (!(notice->node->roles & MW_WRITABLE)) /* not one of its limits */
+        *(bool *)given = true;
+}
+
+/* A value of ActiveRolls is that of each roll in progress. */
+static void share(void *context, mw_notice *notice) {
+    mw_winder *winder = context;
+    const UA_DataValue *sample = mw_node_sample(notice->node);
+    bool is_length = notice->node == mw_node_find(winder->active, "Length");
+    for (size_t i = 0; !winder->deriving && i < mw_winder_roll_count(winder); i++) {
+        const mw_roll *roll = &winder->rolls[i];
+        if (mw_roll_is_active(roll))
+            mw_node_set_sample(is_length ? roll->length : roll->diameter, sample->value,
+                               sample->status, sample->sourceTimestamp);
+    }
+}
+
+void mw_winder_follow_rolls(mw_winder *winder) {
+    for (size_t i = 0; i < mw_winder_roll_count(winder); i++) {
+        mw_roll *roll = &winder->rolls[i];
+        mw_node *const causes[] = {roll->length, roll->diameter, roll->set_length,
+                                   roll->set_diameter};
+        for (size_t cause = 0; cause < MW_COUNT(causes); cause++)
+            mw_node_hook(causes[cause], MW_ON_CHANGE, follow_roll, roll);
+        mw_node_hook(roll->length, MW_ON_CHECK, note_given, &winder->gives_length);
+        mw_node_hook(roll->diameter, MW_ON_CHECK, note_given, &winder->gives_diameter);
+        mw_node_hook(roll->object, MW_ON_RESTORE, follow_roll, roll);
+    }
+    mw_node *const causes[] = {winder->speed, winder->thickness, winder->set_thickness,
+                               winder->change_mode};
+    for (size_t cause = 0; cause < MW_COUNT(causes); cause++)
+        mw_node_hook(causes[cause], MW_ON_CHANGE, follow_web, winder);
+    mw_node *length = mw_node_find(winder->active, "Length");
+    mw_node *diameter = mw_node_find(winder->active, "Diameter");
+    mw_node_hook(length, MW_ON_CHECK, note_given, &winder->gives_length);
+    mw_node_hook(diameter, MW_ON_CHECK, note_given, &winder->gives_diameter);
+    mw_node_hook(length, MW_ON_CHANGE, share, winder);
+    mw_node_hook(diameter, MW_ON_CHANGE, share, winder);
+}

@@ -1,0 +1,228 @@
+/* Tensions, nip forces, widths and speeds, with their curves and parents (OPC 40091, 9 to 15). */
+#include "machines/winder/winder.h"
+
+#include "base/text.h"
+#include "blocks/container.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    KINDS_PER_GROUP = 100,
+    WEB_SPEED = 400,
+    FIRST_VENDOR_KIND = 500,
+    MAX_POINTS = 1000
+};
+
+static const struct group {
+    const char *key, *container, *stem;
+    double first_kind;
+    const char *unit;
+    double high;
+} groups[] = {
+    {"tensions", "WebTensions", "WebTension", 100, "N", 1000},
+    {"nip_forces", "NipForces", "NipForce", 200, "N", 5000},
+    {"widths", "WebWidths", "WebWidth", 300, "mm", 10000},
+    {"speeds", "WebSpeeds", "WebSpeed", WEB_SPEED, "m/min", 1000},
+};
+
+/* A value while the path of the web is checked. */
+typedef struct place {
+    mw_node *object;
+    mw_entry *entry;
+    enum {
+        UNSEEN,
+        OPEN,
+        DONE
+    } visit;
+} place;
+
+typedef struct web_path {
+    place *places;
+    size_t count, capacity;
+} web_path;
+
+static void set_points(mw_node *variable, const double *xy, size_t count) {
+    UA_UInt32 dimensions[] = {(UA_UInt32)count, 2};
+    UA_Variant matrix = mw_variant_array(xy, 2 * count, MW_UA(DOUBLE));
+    matrix.arrayDimensions = dimensions;
+    matrix.arrayDimensionsSize = MW_COUNT(dimensions);
+    mw_node_set(variable, matrix);
+}
+
+static bool is_curve(const double *xy, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (!isfinite(xy[2 * i]) || !isfinite(xy[2 * i + 1]) ||
+            (i > 0 && xy[2 * i] <= xy[2 * i - 2]))
+            return false;
+    return count > 0;
+}
+
+/* By default an axis reaches from the least to the most of its coordinates, and includes 0. */
+static void add_axis(mw_node *variable, mw_entry *entry, const char *title, const char *unit,
+                     const double *coordinates, size_t count) {
+    double low = 0;
+    double high = 0;
+    for (size_t i = 0; i < count; i++) {
+        low = fmin(low, coordinates[2 * i]);
+        high = fmax(high, coordinates[2 * i]);
+    }
+    mw_analog analog = mw_configure_analog(variable, entry, unit, low, high);
+    UA_AxisInformation axis = {.engineeringUnits = analog.unit,
+                               .eURange = {analog.low, analog.high},
+                               .title.text =
+                                   mw_string(mw_entry_text(mw_entry_get(entry, "title"), title)),
+                               .axisScaleType = UA_AXISSCALEENUMERATION_LINEAR};
+    mw_node_set(variable, mw_variant(&axis, MW_UA(AXISINFORMATION)));
+}
+
+static void add_curve(mw_node *curve, mw_entry *entry) {
+    mw_entry *points = mw_entry_require(entry, "points", "a list such as [[100, 100], [800, 60]]");
+    double xy[2 * MAX_POINTS] = {0};
+    size_t count = 0;
+    bool readable = true;
+    MW_EACH_ENTRY (point, mw_entry_items(points)) {
+        if (count == MAX_POINTS) {
+            mw_entry_mistake(points, "has more than the limit of %d points", MAX_POINTS);
+            break;
+        }
+        readable &= mw_entry_pair(point, &xy[2 * count], &xy[2 * count + 1]);
+        count++;
+    }
+    if (points && readable && !is_curve(xy, count))
+        mw_entry_mistake(points, "needs at least one point [x, y], and x must rise");
+    set_points(mw_node_allow(mw_node_child(curve, "CurveValues"), MW_KEPT), xy, count);
+    add_axis(mw_node_child(curve, "AxisInformationX"), mw_entry_get(entry, "x"), "Diameter", "mm",
+             xy, count);
+    add_axis(mw_node_child(curve, "AxisInformationY"), mw_entry_get(entry, "y"), "Taper", "%",
+             xy + 1, count);
+}
+
+mw_status mw_winder_set_curve(mw_winder *winder, const char *value, const double *xy,
+                              size_t point_count) {
+    if (!winder || !value || !xy)
+        return MW_INVALID;
+    if (point_count > MAX_POINTS || !is_curve(xy, point_count))
+        return MW_OUT_OF_RANGE;
+    if (!mw_server_enter(winder->machine->server))
+        return MW_WRONG_STATE;
+    mw_node *points = NULL;
+    for (size_t i = 0; i < MW_COUNT(groups) && !points; i++) {
+        mw_node *container = mw_node_find(winder->winding, groups[i].container);
+        points = mw_node_find(mw_node_find(container, value), "WindingCurve/CurveValues");
+    }
+    set_points(points, xy, point_count);
+    mw_server_leave(winder->machine->server);
+    return points ? MW_OK : MW_NOT_FOUND;
+}
+
+/* The speed that TimeToRollEnd follows is the first of the kind WebSpeed, or else the first. */
+static void consider_speed(mw_winder *winder, mw_node *signal, double kind) {
+    static const struct {
+        const char *symbol;
+        double mm_s;
+    } units[] = {{"m/min", 1000.0 / 60}, {"m/s", 1000}, {"mm/s", 1}, {"ft/min", 304.8 / 60}};
+    const UA_EUInformation *unit = mw_node_unit(signal);
+    if (winder->speed &&
+        (kind != WEB_SPEED ||
+         mw_node_number(mw_node_find(winder->speed->parent->parent, "WindingValueKind")) == kind))
+        return;
+    for (size_t i = 0; unit && i < MW_COUNT(units); i++)
+        if (mw_string_is(&unit->displayName.text, units[i].symbol)) {
+            winder->speed = signal;
+            winder->speed_to_mm_s = units[i].mm_s;
+        }
+}
+
+static void add_value(mw_winder *winder, const struct group *group, mw_node *object,
+                      mw_entry *entry) {
+    mw_entry *kind_entry = mw_entry_require(entry, "kind", "one of WindingValueKindEnumeration");
+    double kind = mw_node_number(mw_winder_open_enumeration(
+        mw_node_child(object, "WindingValueKind"), kind_entry, FIRST_VENDOR_KIND));
+    for (const struct group *home = groups; home < groups + MW_COUNT(groups); home++)
+        if (home != group && kind >= home->first_kind && kind < home->first_kind + KINDS_PER_GROUP)
+            mw_entry_mistake(kind_entry, "is %s, which belongs under \"%s\", not \"%s\"",
+                             kind_entry->text, home->key, group->key);
+    mw_node_set_display_name(object, mw_entry_text(mw_entry_get(entry, "name"), entry->key));
+    object->main =
+        mw_winder_process_value(mw_node_child(object, "WindingProcessValue"), entry,
+                                mw_configure_analog(object, entry, group->unit, 0, group->high));
+    mw_entry *curve = mw_entry_get(entry, "curve");
+    if (curve)
+        add_curve(mw_node_child(object, "WindingCurve"), curve);
+    if (group->first_kind == WEB_SPEED)
+        consider_speed(winder, object->main, kind);
+}
+
+static void add_group(mw_winder *winder, const struct group *group, mw_entry *machine,
+                      web_path *path) {
+    mw_entry *map = mw_entry_require(machine, group->key, "at least one, as OPC 40091 demands");
+    mw_node *container = mw_container_attach(mw_node_child(winder->winding, group->container));
+    if (map && (map->kind == MW_ENTRY_EMPTY || (map->kind == MW_ENTRY_MAP && !map->first))) {
+        mw_entry_mistake(map, "is empty; OPC 40091 demands at least %s_001", group->stem);
+        return;
+    }
+    MW_EACH_ENTRY (entry, mw_entry_members(map)) {
+        size_t number = mw_winder_number_of(entry, group->stem);
+        mw_node *object = number ? mw_winder_add_numbered(container, group->stem, number) : NULL;
+        if (!object)
+            continue;
+        add_value(winder, group, object, entry);
+        if (MW_GROW(path->places, path->capacity, path->count))
+            path->places[path->count++] = (place){object, entry, UNSEEN};
+        else
+            entry->document->out_of_memory = true;
+    }
+}
+
+static place *find_parent(const web_path *path, mw_entry *item) {
+    mw_suggestion suggestion = {.typed = mw_entry_text(item, NULL)};
+    if (!suggestion.typed)
+        return NULL;
+    for (size_t i = 0; i < path->count; i++)
+        if (strcmp(path->places[i].entry->key, suggestion.typed) == 0)
+            return &path->places[i];
+    for (size_t i = 0; i < path->count; i++)
+        mw_suggestion_offer(&suggestion, path->places[i].entry->key);
+    mw_entry_mistake(item, "is \"%s\", which is no tension, nip force, width or speed here%s",
+                     suggestion.typed, mw_suggestion_hint(&suggestion, ""));
+    return NULL;
+}
+
+/* Depth first: a parent that is still open closes a cycle. */
+static void add_parents(const web_path *path, place *self) {
+    mw_node *container = mw_container_attach(mw_node_child(self->object, "ParentIds"));
+    mw_entry *parents = mw_entry_get(self->entry, "parents");
+    bool is_single = parents && parents->kind == MW_ENTRY_SCALAR;
+    size_t count = 0;
+    self->visit = OPEN;
+    for (mw_entry *item = is_single ? parents : mw_entry_items(parents); item;
+         item = is_single ? NULL : item->next) {
+        if (++count > MW_WINDER_MAX_NUMBER) {
+            mw_entry_mistake(parents, "has more than the limit of %d", MW_WINDER_MAX_NUMBER);
+            break;
+        }
+        place *parent = find_parent(path, item);
+        if (parent && parent->visit == OPEN)
+            mw_entry_mistake(item,
+                             "closes a cycle: %s cannot be both upstream and downstream of %s",
+                             parent->entry->key, self->entry->key);
+        else if (parent && parent->visit == UNSEEN)
+            add_parents(path, parent);
+        mw_node_set_text(mw_winder_add_numbered(container, "ParentId", count),
+                         parent ? parent->entry->key : NULL);
+    }
+    if (count == 0) /* 15.1: the first value on the path has one empty ParentId */
+        mw_node_set_text(mw_winder_add_numbered(container, "ParentId", 1), "");
+    self->visit = DONE;
+}
+
+void mw_winder_add_values(mw_winder *winder, mw_entry *machine) {
+    web_path path = {0};
+    for (size_t i = 0; i < MW_COUNT(groups); i++)
+        add_group(winder, &groups[i], machine, &path);
+    for (size_t i = 0; i < path.count; i++)
+        if (path.places[i].visit == UNSEEN)
+            add_parents(&path, &path.places[i]);
+    free(path.places);
+}
