@@ -52,6 +52,24 @@ bool mw_argument_whole(const mw_arguments *arguments, const char *name, double l
     return read_number(arguments, name, low, high, true, number);
 }
 
+bool mw_argument_choice(const mw_arguments *arguments, const char *name, const char *const *words,
+                        size_t count, int *index) {
+    const char *text = mw_argument(arguments, name);
+    char all[300] = "";
+    for (size_t i = 0, used = 0; text && i < count; i++, used = strlen(all)) {
+        if (!words[i])
+            continue;
+        if (mw_text_is_alike(text, words[i])) {
+            *index = (int)i;
+            return true;
+        }
+        snprintf(all + used, sizeof all - used, "%s%s", used ? ", " : "", words[i]);
+    }
+    if (text)
+        mw_complain(MW_EXIT_USAGE, "--%s cannot be \"%s\"; choose from: %s", name, text, all);
+    return !text;
+}
+
 static void print_overview(FILE *out, const mw_verb *const *verbs) {
     fputs("Millwright makes a machine speak its OPC UA companion specification.\n\n"
           "Usage: millwright VERB [OPTIONS]\n\n",
@@ -69,7 +87,7 @@ static int print_help(const mw_verb *verb) {
     for (const mw_option *option = verb->options; option && option->name; option++) {
         char form[64];
         snprintf(form, sizeof form, "--%s %s", option->name, option->value ? option->value : "");
-        printf("%s  %-22s %s\n", option == verb->options ? "\n" : "", form, option->help);
+        printf("%s  %-24s %s\n", option == verb->options ? "\n" : "", form, option->help);
     }
     return MW_EXIT_FINE;
 }
@@ -127,6 +145,29 @@ static int run(const mw_verb *verb, int argc, char **argv) {
     return verb->run(&arguments);
 }
 
+static int run_action(const mw_verb *verb, int argc, char **argv) {
+    size_t skipped = strlen(verb->name) + 1;
+    if (argc == 0 || asks_for_help(argv[0])) {
+        FILE *out = argc == 0 ? stderr : stdout;
+        fprintf(out, "Usage: millwright %s ACTION [OPTIONS]\n\n%s\n\n", verb->name, verb->summary);
+        for (const mw_verb *action = verb->actions; action->name; action++) {
+            char form[64];
+            snprintf(form, sizeof form, "%s %s", action->name + skipped, action->operands);
+            fprintf(out, "  %-24s %s\n", form, action->summary);
+        }
+        fprintf(out, "\n\"millwright %s ACTION --help\" lists the options.\n", verb->name);
+        return argc == 0 ? MW_EXIT_USAGE : MW_EXIT_FINE;
+    }
+    mw_suggestion suggestion = {.typed = argv[0]};
+    for (const mw_verb *action = verb->actions; action->name; action++) {
+        if (strcmp(action->name + skipped, argv[0]) == 0)
+            return run(action, argc - 1, argv + 1);
+        mw_suggestion_offer(&suggestion, action->name + skipped);
+    }
+    return mw_complain(MW_EXIT_USAGE, "%s has no action \"%s\"%s", verb->name, argv[0],
+                       mw_suggestion_hint(&suggestion, "; see --help"));
+}
+
 int mw_run_verb(const mw_verb *const *verbs, int argc, char **argv) {
     if (argc < 2 || asks_for_help(argv[1]) || strcmp(argv[1], "help") == 0) {
         print_overview(argc < 2 ? stderr : stdout, verbs);
@@ -139,7 +180,7 @@ int mw_run_verb(const mw_verb *const *verbs, int argc, char **argv) {
     mw_suggestion suggestion = {.typed = argv[1]};
     for (; *verbs; verbs++) {
         if (strcmp((*verbs)->name, argv[1]) == 0)
-            return run(*verbs, argc - 2, argv + 2);
+            return ((*verbs)->actions ? run_action : run)(*verbs, argc - 2, argv + 2);
         mw_suggestion_offer(&suggestion, (*verbs)->name);
     }
     return mw_complain(MW_EXIT_USAGE, "unknown verb \"%s\"%s", argv[1],

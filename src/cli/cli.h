@@ -36,6 +36,9 @@ typedef struct mw_verb {
     const char *summary;
     const mw_option *options; /* may be NULL */
     int (*run)(const mw_arguments *arguments);
+    /* In place of operands, options and run: what may follow the verb, as in "job list". Each
+     * action is a verb with both words as its name, and one without a name ends the table. */
+    const struct mw_verb *actions;
 } mw_verb;
 
 /* One for each file in verbs/. */
@@ -50,6 +53,10 @@ bool mw_argument_number(const mw_arguments *arguments, const char *name, double 
                         double *number);
 bool mw_argument_whole(const mw_arguments *arguments, const char *name, double low, double high,
                        double *number);
+
+/* The same for one of `words`, of which some may be NULL. Letter case does not matter. */
+bool mw_argument_choice(const mw_arguments *arguments, const char *name, const char *const *words,
+                        size_t count, int *index);
 
 /* Prints "millwright: ..." on standard error, and returns `exit_status`. */
 int mw_complain(int exit_status, const char *format, ...) MW_PRINTF(2, 3);
