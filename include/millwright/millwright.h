@@ -24,8 +24,10 @@
 #include <millwright/job.h>
 #include <millwright/machine.h>
 #include <millwright/parameter.h>
+#include <millwright/press.h>
 #include <millwright/server.h>
 #include <millwright/signal.h>
 #include <millwright/status.h>
+#include <millwright/winder.h>
 
 #endif
