@@ -1,0 +1,241 @@
+#include "ua/security/identity.h"
+
+#include "base/text.h"
+#include "ua/security/folder.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <ifaddrs.h>
+#include <netinet/in.h>
+#include <openssl/err.h>
+#include <openssl/pem.h>
+#include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+enum {
+    KEY_BITS = 2048,
+    VALID_DAYS = 3650,
+    WARNING_DAYS = 30,
+    DAY_S = 24 * 3600,
+    MAX_NAMES = 64
+};
+
+mw_status mw_identity_read(mw_identity *identity, const char *certificate_path,
+                           const char *key_path, const mw_logger *logger, mw_error *error) {
+    identity->path = strdup(certificate_path);
+    mw_status status = identity->path
+                           ? mw_certificate_read(certificate_path, &identity->certificate, error)
+                           : mw_fail(error, MW_NO_MEMORY, "out of memory");
+    if (status == MW_OK)
+        status = mw_private_key_read(key_path, &identity->key, error);
+    if (status != MW_OK)
+        return status;
+    if (!mw_certificate_key_fits(identity->certificate))
+        return mw_fail(error, MW_INVALID, "%s: the certificate %s", certificate_path,
+                       mw_certificate_flaw(identity->certificate));
+    if (EVP_PKEY_eq(X509_get0_pubkey(identity->certificate), identity->key) != 1)
+        return mw_fail(error, MW_INVALID, "%s: this is not the key of %s", key_path,
+                       certificate_path);
+    struct stat info;
+    if (stat(key_path, &info) == 0 && (info.st_mode & (S_IRWXG | S_IRWXO)))
+        mw_log(logger, MW_LOG_WARNING, "others can read the private key %s; chmod it to 600",
+               key_path);
+    return MW_OK;
+}
+
+/* Adds a name unless it is there. */
+static bool add_name(GENERAL_NAMES *names, int kind, const void *bytes, size_t size) {
+    GENERAL_NAME *name = GENERAL_NAME_new();
+    ASN1_STRING *value = ASN1_STRING_type_new(kind == GEN_IPADD ? V_ASN1_OCTET_STRING
+                                                                : V_ASN1_IA5STRING);
+    if (!name || !value || !ASN1_STRING_set(value, bytes, (int)size)) {
+        GENERAL_NAME_free(name);
+        ASN1_STRING_free(value);
+        return false;
+    }
+    GENERAL_NAME_set0_value(name, kind, value);
+    bool present = false;
+    for (int i = 0; i < sk_GENERAL_NAME_num(names); i++)
+        present |= GENERAL_NAME_cmp(sk_GENERAL_NAME_value(names, i), name) == 0;
+    if (present || !sk_GENERAL_NAME_push(names, name)) {
+        GENERAL_NAME_free(name);
+        return present;
+    }
+    return true;
+}
+
+static bool add_host(GENERAL_NAMES *names, const char *host) {
+    ASN1_OCTET_STRING *address = a2i_IPADDRESS(host);
+    bool added = address ? add_name(names, GEN_IPADD, ASN1_STRING_get0_data(address),
+                                    (size_t)ASN1_STRING_length(address))
+                         : add_name(names, GEN_DNS, host, strlen(host));
+    ASN1_OCTET_STRING_free(address);
+    return added;
+}
+
+static void add_interfaces(GENERAL_NAMES *names) {
+    struct ifaddrs *all = NULL;
+    if (getifaddrs(&all) != 0)
+        return;
+    for (const struct ifaddrs *at = all; at && sk_GENERAL_NAME_num(names) < MAX_NAMES;
+         at = at->ifa_next) {
+        const struct sockaddr_in *four = (const void *)at->ifa_addr;
+        const struct sockaddr_in6 *six = (const void *)at->ifa_addr;
+        int family = at->ifa_addr ? at->ifa_addr->sa_family : AF_UNSPEC;
+        if (family == AF_INET)
+            add_name(names, GEN_IPADD, &four->sin_addr, sizeof four->sin_addr);
+        else if (family == AF_INET6 && !IN6_IS_ADDR_LINKLOCAL(&six->sin6_addr))
+            add_name(names, GEN_IPADD, &six->sin6_addr, sizeof six->sin6_addr);
+    }
+    freeifaddrs(all);
+}
+
+static bool add_names(X509 *certificate, const mw_identity_wish *wish, const char *host) {
+    GENERAL_NAMES *names = GENERAL_NAMES_new();
+    bool good = names && add_name(names, GEN_URI, wish->uri, strlen(wish->uri)) &&
+                add_host(names, host) && add_host(names, "localhost");
+    for (size_t i = 0; good && i < wish->host_count; i++)
+        good = add_host(names, wish->hosts[i]);
+    if (good)
+        add_interfaces(names);
+    good = good && X509_add1_ext_i2d(certificate, NID_subject_alt_name, names, 0, 0) == 1;
+    GENERAL_NAMES_free(names);
+    return good;
+}
+
+/* OPC 10000-6, 6.2.2. */
+static bool add_uses(X509 *certificate) {
+    static const struct {
+        int kind;
+        const char *value;
+    } extensions[] = {
+        {NID_basic_constraints, "critical,CA:FALSE"},
+        {NID_key_usage,
+         "critical,digitalSignature,nonRepudiation,keyEncipherment,dataEncipherment,keyCertSign"},
+        {NID_ext_key_usage, "serverAuth,clientAuth"},
+        {NID_subject_key_identifier, "hash"},
+        {NID_authority_key_identifier, "keyid:always"},
+    };
+    X509V3_CTX context = {0};
+    X509V3_set_ctx(&context, certificate, certificate, NULL, NULL, 0);
+    bool good = true;
+    for (size_t i = 0; good && i < MW_COUNT(extensions); i++) {
+        X509_EXTENSION *extension =
+            X509V3_EXT_nconf_nid(NULL, &context, extensions[i].kind, extensions[i].value);
+        good = extension && X509_add_ext(certificate, extension, -1);
+        X509_EXTENSION_free(extension);
+    }
+    return good;
+}
+
+static bool add_to_subject(X509 *certificate, const char *field, const char *text) {
+    char cut[65]; /* the most that X.520 allows */
+    mw_text_copy(cut, sizeof cut, text, strlen(text));
+    return X509_NAME_add_entry_by_txt(X509_get_subject_name(certificate), field, MBSTRING_UTF8,
+                                      (unsigned char *)cut, -1, -1, 0);
+}
+
+static bool fill_in(X509 *certificate, EVP_PKEY *key, const mw_identity_wish *wish) {
+    char host[256] = "localhost";
+    gethostname(host, sizeof host - 1);
+    BIGNUM *serial = BN_new();
+    bool good = serial && BN_rand(serial, 127, BN_RAND_TOP_ONE, BN_RAND_BOTTOM_ANY) &&
+                BN_to_ASN1_INTEGER(serial, X509_get_serialNumber(certificate));
+    BN_free(serial);
+    return good && X509_set_version(certificate, X509_VERSION_3) &&
+           add_to_subject(certificate, "CN", *wish->name ? wish->name : "Millwright") &&
+           add_to_subject(certificate, "O", "Millwright") &&
+           add_to_subject(certificate, "DC", host) &&
+           X509_set_issuer_name(certificate, X509_get_subject_name(certificate)) &&
+           X509_gmtime_adj(X509_getm_notBefore(certificate), -DAY_S) && /* for slow clocks */
+           X509_time_adj_ex(X509_getm_notAfter(certificate), VALID_DAYS, 0, NULL) &&
+           X509_set_pubkey(certificate, key) && add_uses(certificate) &&
+           add_names(certificate, wish, host) && X509_sign(certificate, key, EVP_sha256());
+}
+
+static mw_status write_pem(const char *data, const char *name, BIO *pem, mw_error *error) {
+    char *text = NULL;
+    long size = BIO_get_mem_data(pem, &text);
+    return mw_security_write(&(mw_security_file){data, MW_OWN_LIST, name, false}, text,
+                             (size_t)size, error);
+}
+
+/* The certificate is written last: once it is there, so is its key. */
+static mw_status make(const char *data, const mw_identity_wish *wish, mw_error *error) {
+    EVP_PKEY *key = EVP_RSA_gen(KEY_BITS);
+    X509 *certificate = X509_new();
+    BIO *secret = BIO_new(BIO_s_secmem());
+    BIO *public = BIO_new(BIO_s_mem());
+    mw_status status = key && certificate && secret && public && fill_in(certificate, key, wish) &&
+                               PEM_write_bio_PrivateKey(secret, key, NULL, NULL, 0, NULL, NULL) &&
+                               PEM_write_bio_X509(public, certificate)
+                           ? write_pem(data, MW_OWN_KEY, secret, error)
+                           : mw_fail(error, MW_NO_MEMORY, "cannot make a certificate");
+    if (status == MW_OK)
+        status = write_pem(data, MW_OWN_CERTIFICATE, public, error);
+    BIO_free(public);
+    BIO_free(secret);
+    X509_free(certificate);
+    EVP_PKEY_free(key);
+    ERR_clear_error();
+    return status;
+}
+
+mw_status mw_identity_obtain(mw_identity *identity, const char *data, const mw_identity_wish *wish,
+                             const mw_logger *logger, mw_error *error) {
+    mw_status status = mw_security_make(data, MW_OWN_LIST, error);
+    if (status != MW_OK)
+        return status;
+    /* Demos that start together share the folder. */
+    int lock = open(mw_security_path_of(data, MW_OWN_LIST, NULL).text, O_RDONLY | O_CLOEXEC);
+    if (lock >= 0)
+        flock(lock, LOCK_EX);
+    mw_security_path path = mw_security_path_of(data, MW_OWN_LIST, MW_OWN_CERTIFICATE);
+    if (access(path.text, F_OK) != 0 && errno == ENOENT &&
+        (status = make(data, wish, error)) == MW_OK)
+        mw_log(logger, MW_LOG_INFO, "made the certificate %s", path.text);
+    identity->made_here = true;
+    if (status == MW_OK)
+        status = mw_identity_read(identity, path.text,
+                                  mw_security_path_of(data, MW_OWN_LIST, MW_OWN_KEY).text, logger,
+                                  error);
+    if (lock >= 0)
+        close(lock);
+    return status;
+}
+
+static void warn(const mw_identity *identity, const mw_logger *logger, const char *what,
+                 const char *detail) {
+    mw_log(logger, MW_LOG_WARNING, "the certificate %s %s%s, so clients may refuse it; %s",
+           identity->path, what, detail,
+           identity->made_here ? "delete it and restart to get a new one" : "replace it");
+}
+
+void mw_identity_check_names(const mw_identity *identity, const mw_identity_wish *wish,
+                             const mw_logger *logger) {
+    if (!mw_certificate_describe(identity->certificate).uri[0])
+        warn(identity, logger, "lacks an application URI such as ", wish->uri);
+    for (size_t i = 0; i < wish->host_count; i++)
+        if (X509_check_ip_asc(identity->certificate, wish->hosts[i], 0) != 1 &&
+            X509_check_host(identity->certificate, wish->hosts[i], 0,
+                            X509_CHECK_FLAG_NEVER_CHECK_SUBJECT, NULL) != 1)
+            warn(identity, logger, "lacks the name ", wish->hosts[i]);
+}
+
+void mw_identity_check_expiry(const mw_identity *identity, const mw_logger *logger) {
+    time_t soon = time(NULL) + (time_t)WARNING_DAYS * DAY_S;
+    const char *flaw = mw_certificate_flaw(identity->certificate);
+    if (flaw)
+        warn(identity, logger, flaw, "");
+    else if (X509_cmp_time(X509_get0_notAfter(identity->certificate), &soon) <= 0)
+        warn(identity, logger, "expires on ",
+             mw_certificate_describe(identity->certificate).expires);
+}
+
+void mw_identity_clear(mw_identity *identity) {
+    X509_free(identity->certificate);
+    EVP_PKEY_free(identity->key);
+    free(identity->path);
+    *identity = (mw_identity){0};
+}
