@@ -13,6 +13,7 @@
 #define PUMP_LAG_S 1.5
 #define PUMP_R_MIN 2900
 #define PUMP_KW 2.2
+#define INVERTER_POWER_FACTOR 0.95
 
 /* The library has judged these entries already, so this finds no mistakes. */
 static mw_entry *child_of(const mw_entry *map, const char *key) {
@@ -189,6 +190,7 @@ static void set_up_pump(mw_sim_parts *parts, mw_sim_pump *self, const mw_sim_pla
     self->torque = mw_sim_signal(base, "%s/Torque", place->path);
     self->start = mw_sim_signal(base, "%s/StartDrive", place->path);
     self->power = mw_sim_signal(base, "%s/Energy", place->path);
+    self->power_factor = mw_sim_signal(base, "%s/Energy/PowerFactor", place->path);
     if ((self->speed && strcmp(mw_signal_unit(self->speed), "r/min") != 0) ||
         (self->torque && strcmp(mw_signal_unit(self->torque), "%") != 0))
         mw_entry_mistake(place->entry, "is simulated in r/min and %%; remove its other \"unit\"");
@@ -246,6 +248,7 @@ void mw_sim_pumps_show(const mw_sim_pump *pumps) {
         mw_signal_set(pump->speed, PUMP_R_MIN * pump->share);
         mw_signal_set(pump->torque, 100 * pump->share * pump->share);
         mw_signal_set(pump->power, pump_kw(pump));
+        mw_signal_set(pump->power_factor, INVERTER_POWER_FACTOR);
         show_start(pump->start, pump->started, !pump->tripped);
     }
 }

@@ -17,7 +17,7 @@ typedef struct mw_sim_device {
 
 typedef struct mw_sim_pump {
     struct mw_sim_pump *next;
-    mw_signal *speed, *torque, *start, *power;
+    mw_signal *speed, *torque, *start, *power, *power_factor;
     double share; /* of its full speed */
     bool started, tripped;
 } mw_sim_pump;
