@@ -76,6 +76,17 @@ static void check_parameters(void *context, mw_notice *notice) {
         notice->verdict = UA_STATUSCODE_BADINVALIDSTATE;
 }
 
+/* A new term is a change of PIDParameters, which a frozen dataset forbids. */
+static void check_term(void *context, mw_notice *notice) {
+    const closed_loop *self = context;
+    mw_notice change = {.node = self->parameters, .value = notice->value};
+    double proposed = NAN;
+    mw_variant_to_number(notice->value, &proposed);
+    if (proposed != mw_node_number(notice->node))
+        mw_node_notify_upwards(self->parameters->parent, MW_ON_CHECK, &change);
+    notice->verdict = change.verdict;
+}
+
 static void show_tuning(void *context, mw_notice *notice) {
     closed_loop *self = context;
     double mode = mw_node_number(self->mode);
@@ -124,6 +135,7 @@ static void add_terms(closed_loop *self, mw_node *object, mw_entry *entry) {
         mw_node *term = mw_node_allow(mw_node_add_variable(object, name, MW_UA(DOUBLE)), MW_INPUT);
         mw_node_set_number(term, 0);
         self->terms[self->term_count++].node = mw_configure(term, mw_entry_get(entry, keys[i]));
+        mw_node_hook(term, MW_ON_CHECK, check_term, self);
         mw_node_hook(term, MW_ON_CHANGE, gather_terms, self);
     }
 }

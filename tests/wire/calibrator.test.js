@@ -82,7 +82,11 @@ test("the calibrator has every child of tables 1 to 3, and of its devices and dr
   assert.equal(await unitOf(`${zone(1)}/WaterTemperature/SetRampUp`), "°C/s");
   assert.equal(await unitOf(`${zone(1)}/Vacuum/SetRampUp`), "mbar/s");
   assert.ok((await assertSound(client, "tank")).includes("PositionZ/ActualValue"));
-  assert.deepEqual(await client.values("tank/PositionZ", "Id", "Position", "ControlMode"), ["PositionZ", "", 6]);
+  assert.deepEqual(await client.values("tank/PositionZ", "Id", "Position", "ControlMode"), [
+    "PositionZ",
+    "",
+    6,
+  ]);
 });
 
 test("a zone comes and goes: version and event change together, and no NodeId moves", async (t) => {

@@ -1,5 +1,6 @@
 // Monitored and controlled parameters, and their alarms: OPC 40083, 22 to 24, 26 and 32.
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { test } from "node:test";
 import { assertNear, at, restart, startCalibrator } from "./support/calibrator.js";
 import { id, NS, ofType, variant } from "./support/client.js";
@@ -288,4 +289,41 @@ test("closed-loop control: PID parameters both ways, and tuning", async (t) => {
     [8, 9, 10],
   ]);
   assert.equal(await machine.ask("get", ...at(`${LOOP}/P_1`)), "0.5");
+});
+
+test("a SetValue that the disk refuses moves nothing and raises nothing", async (t) => {
+  const { machine, client, measure } = await start(t, { ...controlled, tolerance: 20 });
+  const limitFiles = (bytes) =>
+    execFileSync("prlimit", [`--pid=${machine.child.pid}`, `--fsize=${bytes}:`]);
+  await machine.tell("handle", ...at(`${Z}/SetValue`), 0);
+  await measure(500);
+  limitFiles(1);
+  assert.equal(await client.write(`${Z}/SetValue`, "Double", 700), "BadResourceUnavailable");
+  limitFiles("unlimited");
+  assert.deepEqual(await client.values(Z, "SetValue", "RampedSetValue", "Status"), [500, 500, 5]);
+  assert.equal(await client.value("tank/ActiveAlarmCount"), 0);
+});
+
+test("a dataset brings back setpoint, bands and PID terms, and freezes them", async (t) => {
+  const device = { ...controlled, automatic_monitoring: true, closed_loop: { p: 1 } };
+  const { machine, client, measure } = await start(t, device);
+  const active = "tank/ProductionDatasetManagement/ActiveProductionDatasetStatus";
+  const name = variant("String", "Pipe 110");
+  const state = () => client.values(Z, "RampedSetValue", ...BANDS, "ClosedLoopControl/P_1");
+  for (const path of [`${Z}/SetValue`, `${LOOP}/PIDParameters`])
+    await machine.tell("handle", ...at(path), 0);
+  await measure(600);
+  await client.do(`${Z}/ResetMonitoring`);
+  assert.equal(await client.value(`${active}/Modified`), true);
+  await client.do(`${active}/Save`, name);
+  await client.set(`${Z}/SetValue`, "Double", 200);
+  await machine.tell("set", ...at(`${LOOP}/P_1`), 3);
+  assert.deepEqual(await state(), [200, 10, 5, 5, 10, 3]);
+  await client.do(`${active}/Load`, name, variant("UInt16", []));
+  assert.deepEqual(await state(), [500, 30, 15, 115, 130, 1]);
+
+  await client.set(`${active}/Frozen`, "Boolean", true);
+  assert.equal((await client.call(`${Z}/ResetMonitoring`)).status, "BadInvalidState");
+  await machine.tell("set", ...at(`${LOOP}/P_1`), 3);
+  assert.equal((await client.value(`${LOOP}/PIDParameters`))[0].p, 1);
 });
