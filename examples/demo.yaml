@@ -28,6 +28,7 @@ machines:
     history: [ProductSpeed, ProductSpeed/SetValue]
     sample_length_mm: 300
     waste_length_mm: 1000
+    maintenance: {interval_h: 500, information: Change the blade}
     simulation:
       line_speed_m_min: 12
 
@@ -42,6 +43,7 @@ machines:
     line: Pipe line 1
     strand: 1
     target: Haul-off
+    maintenance: {interval_h: 2000, information: Clean the water filters}
     measuring_devices:
       LineSpeed_1: {unit: m/min, range: [0, 60], monitoring: false}
     position_z: {setpoint: 900, tolerance: 2, control_mode: automatic, ramp_up_per_s: 5, ramp_down_per_s: 5}
