@@ -1,9 +1,9 @@
 #include "table/table.h"
 
-#include "base/file.h"
 #include "base/text.h"
 #include "table/grid.h"
 #include "table/number.h"
+#include "table/saved.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -173,6 +173,18 @@ static mw_status check_row(mw_table *table, size_t row, mw_error *error) {
     return status;
 }
 
+static mw_status check_for_totals(const mw_table *table, const mw_grid_row *last, mw_error *error) {
+    static const char *const words[] = {"total", "total:", "totals", "grand total",
+                                        "sum",   "summe",  "gesamt"};
+    size_t place = 0;
+    while (!*mw_grid_cell(&table->grid, last, place))
+        place++;
+    for (size_t i = 0; i < MW_COUNT(words); i++)
+        if (mw_text_is_alike(mw_grid_cell(&table->grid, last, place), words[i]))
+            return fail_at(table, last, place, error, "this looks like a row of totals; remove it");
+    return MW_OK;
+}
+
 /* A copy whose lines end in LF. */
 static char *with_plain_lines(const char *text) {
     char *copy = calloc(1, strlen(text) + 1);
@@ -188,6 +200,8 @@ static mw_status fill(mw_table *table, const char *text, mw_error *error) {
     if (grid->problem)
         return fail_at(table, &grid->open, grid->open.count, error, "%s", grid->problem);
     mw_status status = place_columns(table, error);
+    if (status == MW_OK && mw_table_row_count(table) > 1)
+        status = check_for_totals(table, &grid->rows[grid->row_count - 1], error);
     for (size_t row = 0; status == MW_OK && row < mw_table_row_count(table); row++)
         status = check_row(table, row, error);
     return status;
@@ -213,10 +227,10 @@ mw_status mw_table_parse(const char *name, const char *text, const mw_column *co
 }
 
 mw_status mw_table_read(const char *path, const mw_column *columns, size_t column_count,
-                        mw_table **result, mw_error *error) {
+                        const mw_logger *logger, mw_table **result, mw_error *error) {
     char *text = NULL;
     *result = NULL;
-    mw_status status = mw_file_read_text(path, MW_TABLE_MAX_BYTES, &text, error);
+    mw_status status = mw_saved_text(path, MW_TABLE_MAX_BYTES, logger, &text, error);
     if (text)
         status = mw_table_parse(path, text, columns, column_count, result, error);
     free(text);
@@ -231,7 +245,7 @@ void mw_table_free(mw_table *table) {
     free(table);
 }
 
-mw_status mw_table_check_header(const mw_table *table, mw_error *error) {
+void mw_table_check_header(const mw_table *table, const mw_logger *logger) {
     const mw_grid_row *header = &table->grid.rows[table->header];
     for (size_t place = 0; place < header->count; place++) {
         mw_suggestion suggestion = {.typed = mw_grid_cell(&table->grid, header, place)};
@@ -244,10 +258,11 @@ mw_status mw_table_check_header(const mw_table *table, mw_error *error) {
             mw_suggestion_offer(&suggestion, table->columns[i].name);
         char all[560];
         snprintf(all, sizeof all, "; the columns are: %s", names_of(table).text);
-        return fail_at(table, header, place, error, "unknown column \"%.100s\"%s", suggestion.typed,
-                       mw_suggestion_hint(&suggestion, all));
+        mw_error warning;
+        fail_at(table, header, place, &warning, "the unknown column \"%.100s\" is left out%s",
+                suggestion.typed, mw_suggestion_hint(&suggestion, all));
+        mw_log(logger, MW_LOG_WARNING, "%s", warning.message);
     }
-    return MW_OK;
 }
 
 size_t mw_table_row_count(const mw_table *table) {

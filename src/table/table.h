@@ -2,11 +2,12 @@
  *
  * The reader names the columns that it knows, and the row that has them is the header; that settles
  * the separator (comma, semicolon or tab) and leaves out title rows. Empty rows are left out too,
- * and cells are trimmed. Messages count rows and letter columns as a spreadsheet does. */
+ * and cells are trimmed. A last row of totals is an error. Messages count rows and letter columns
+ * as a spreadsheet does. */
 #ifndef MW_TABLE_TABLE_H
 #define MW_TABLE_TABLE_H
 
-#include "base/common.h"
+#include "base/log.h"
 
 enum {
     MW_TABLE_MAX_BYTES = 16 << 20,
@@ -26,15 +27,15 @@ typedef struct mw_column {
 
 /* `columns` must outlive the table. Other functions know a column by its index in them. */
 mw_status mw_table_read(const char *path, const mw_column *columns, size_t column_count,
-                        mw_table **result, mw_error *error);
+                        const mw_logger *logger, mw_table **result, mw_error *error);
 
 /* The same for UTF-8 text. `name` is for messages. */
 mw_status mw_table_parse(const char *name, const char *text, const mw_column *columns,
                          size_t column_count, mw_table **result, mw_error *error);
 void mw_table_free(mw_table *table);
 
-/* Fails if the header has a name that is none of the columns, which may be a mistyped one. */
-mw_status mw_table_check_header(const mw_table *table, mw_error *error);
+/* Warns of each name in the header that is none of the columns, and may be a mistyped one. */
+void mw_table_check_header(const mw_table *table, const mw_logger *logger);
 
 /* The rows below the header, from 0. */
 size_t mw_table_row_count(const mw_table *table);

@@ -20,8 +20,7 @@ static const mw_column columns[] = {
 static mw_status read_all(const char *text, double *mass, mw_error *error) {
     mw_table *table = NULL;
     mw_status status = mw_table_parse("t.csv", text, columns, MW_COUNT(columns), &table, error);
-    if (status == MW_OK)
-        status = mw_table_check_header(table, error);
+
     for (size_t row = 0; status == MW_OK && row < mw_table_row_count(table); row++)
         status = mw_table_number(table, row, MASS, mass, error);
     mw_table_free(table);
@@ -76,7 +75,7 @@ static void names_the_place_and_cause(void **state) {
         {"id,mass_g\n\"a\"b,1\n\"c\",2", "row 2, column A: a quotation mark is out of place"},
         {"id,mass\na,1", "row 1: the header has no column \"mass_g\""},
         {"id,mass_g,Weight", "row 1, column C: \"mass_g\" is in the header twice"},
-        {"id,mass_g,notes", "column C: unknown column \"notes\"; did you mean \"note\"?"},
+        {"id,mass_g\na,1\nTotal,1\n,", "row 3, column A: this looks like a row of totals"},
         {"a,1", "no header found"},
         {"", "no header found"},
     };
