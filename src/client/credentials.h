@@ -1,0 +1,19 @@
+/* Who the two sides are: the server's certificate, our own, and the user. */
+#ifndef MW_CLIENT_CREDENTIALS_H
+#define MW_CLIENT_CREDENTIALS_H
+
+#include "client/endpoint.h"
+
+#include <open62541/client.h>
+
+typedef struct mw_own_certificate {
+    char thumbprint[41]; /* "" if none is in use */
+} mw_own_certificate;
+
+/* Checks the server's certificate, and only then puts our own and the user's login into `config`.
+ */
+mw_status mw_credentials_configure(const mw_client_settings *settings, mw_endpoint_choice choice,
+                                   const mw_logger *logger, UA_ClientConfig *config,
+                                   mw_own_certificate *own, mw_error *error);
+
+#endif
