@@ -3,15 +3,16 @@
 # make test   runs all tests (or those whose file name contains ONLY)
 # make lint   runs the formatters, linters and type checkers
 # make format lets the formatters rewrite the files
-# Each installs and gets what it needs.
+# docs/building.md has the rest. Each installs and gets what it needs.
 
 BUILD ?= build
 SANITIZE ?=
 WERROR ?= OFF
+TARGETS ?= test_programs
 CONFIGURE = cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING -DMW_WERROR=$(WERROR) \
             -DMW_SANITIZE=$(SANITIZE) -DCMAKE_BUILD_TYPE=$(if $(SANITIZE),Debug,Release)
 
-.PHONY: all run test test-programs lint format bench clean
+.PHONY: all run test test-programs lint format bench test-durability soak fuzz test-threads clean
 
 all:
 	@deps/install-packages.sh build
@@ -24,7 +25,7 @@ run: all
 test-programs:
 	@deps/install-packages.sh build test node
 	@$(CONFIGURE) -DMW_TESTS=ON
-	@cmake --build $(BUILD) --target test_programs
+	@cmake --build $(BUILD) --target $(TARGETS)
 
 node_modules/.package-lock.json: package-lock.json
 	@deps/install-packages.sh node
@@ -43,6 +44,24 @@ format: node_modules/.package-lock.json
 
 bench: test-programs node_modules/.package-lock.json
 	@for benchmark in bench/*$(ONLY)*.js; do MILLWRIGHT_BUILD=$(BUILD) node $$benchmark || exit; done
+
+test-durability:
+	@MILLWRIGHT_KILLS=1000 $(MAKE) --no-print-directory test ONLY=durability
+
+soak: test-programs node_modules/.package-lock.json
+	@node tests/wire/support/prepare.js && node tests/soak.js $(MINUTES)
+
+SECONDS ?= 300
+fuzz:
+	@deps/install-packages.sh fuzz
+	@CC=clang $(MAKE) --no-print-directory test-programs BUILD=build-fuzz \
+	  SANITIZE=address,undefined,fuzzer-no-link TARGETS='$(patsubst tests/fuzz/%.c,tests_fuzz_%,$(wildcard tests/fuzz/*_fuzz.c))'
+	@tests/fuzz/run.sh build-fuzz $(SECONDS) $(ONLY)
+
+test-threads:
+	@$(MAKE) --no-print-directory test-programs BUILD=build-threads SANITIZE=thread \
+	  TARGETS=tests_unit_threads_test
+	@setarch -R build-threads/tests/unit/threads_test
 
 clean:
 	rm -rf build build-*

@@ -4,6 +4,7 @@ add_custom_target(test_programs DEPENDS millwright_program)
 
 function(mw_programs folder)
   file(GLOB sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/${folder}/*.c")
+  list(FILTER sources EXCLUDE REGEX "/replay\\.c$")
   foreach(source IN LISTS sources)
     get_filename_component(name "${source}" NAME_WE)
     string(MAKE_C_IDENTIFIER "${folder}_${name}" target)
@@ -24,6 +25,13 @@ mw_programs(examples millwright) # with the public headers alone
 mw_programs(tests/fixtures test_support)
 mw_programs(tests/unit test_support PkgConfig::CMOCKA)
 mw_programs(bench mw_program)
+if(MW_SANITIZE MATCHES "fuzzer-no-link")
+  mw_programs(tests/fuzz test_support -fsanitize=fuzzer)
+else()
+  add_library(fuzz_replay OBJECT EXCLUDE_FROM_ALL fuzz/replay.c)
+  target_link_libraries(fuzz_replay PRIVATE mw_inside)
+  mw_programs(tests/fuzz test_support fuzz_replay)
+endif()
 
 # Where the tests find the NodeSets that they compare the server with.
 file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/nodesets.path" CONTENT "${MW_NODESETS}")

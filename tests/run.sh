@@ -19,6 +19,7 @@ failed=0
 for unit in "${units[@]}"; do
   "$build/${unit%.c}" || failed=1
 done
+[ -n "$part" ] || tests/fuzz/run.sh "$build" 0 || failed=1
 if [ ${#wire[@]} -gt 0 ]; then
   node tests/wire/support/prepare.js
   node --test --test-reporter=spec --test-concurrency="$(($(nproc) + 1))" "${wire[@]}" || failed=1

@@ -130,9 +130,11 @@ static void release(mw_node *node, bool from_stack) {
 }
 
 void mw_node_remove(mw_node *node) {
-    if (!node || !node->parent)
+    mw_node *parent = node ? node->parent : NULL;
+    if (node && !parent)
+        release(node, true);
+    if (!parent)
         return;
-    mw_node *parent = node->parent;
     mw_node *previous = NULL;
     for (mw_node *child = parent->first; child != node; child = child->next)
         previous = child;
