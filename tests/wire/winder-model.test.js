@@ -146,3 +146,10 @@ test("a mistake in a model source is named with its line", async (t) => {
     }),
   );
 });
+
+test("a damaged source compiles or gets a message, and never crashes the compiler", async () => {
+  const ids = path.join(nodesets, "../include/open62541/nodeids.h");
+  const args = ["-B", path.join(root, "tests/fixtures/damage_model.py"), ids];
+  const { status, stderr } = await run(args, { command: "python3" });
+  assert.equal(status, 0, stderr);
+});

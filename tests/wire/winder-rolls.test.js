@@ -132,7 +132,9 @@ test("diameter and TimeToRollEnd follow from the length", async (t) => {
   await set(`${roll(1)}/Length`, 0, SENSOR_FAILURE);
   assert.match(await client.status(`w/${roll(1)}/Diameter/AnalogSignal`), /^Bad/);
   await set(`${roll(1)}/Length`, 4e5);
+  const events = await client.events("w", own("WebThickness"), ofType(CYCLE_EVENT));
   await machine.tell("roll_end", "w", 1);
+  near((await events.first(1))[0].WebThickness, 75);
   assert.deepEqual(await client.values("w", "LastRoll/Count", `${roll(1)}/TimeToRollEnd`), [2, 0]);
 });
 

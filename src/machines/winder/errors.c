@@ -133,6 +133,4 @@ void mw_winder_add_error_handling(mw_node *root) {
     mw_node_implement(mw_node_child(handling, "ResetErrorById"), &by_id, NULL);
     mw_node_hook(root, MW_ON_CONDITION, list_errors, handling);
     mw_node_hook(root, MW_ON_RESTORE, list_errors, handling);
-    /* An alarm that goes with its drive shows only here. */
-    mw_node_hook(mw_node_find(root, "ActiveAlarmCount"), MW_ON_CHANGE, list_errors, handling);
 }

@@ -47,8 +47,8 @@ mw_status mw_identity_read(mw_identity *identity, const char *certificate_path,
 /* Adds a name unless it is there. */
 static bool add_name(GENERAL_NAMES *names, int kind, const void *bytes, size_t size) {
     GENERAL_NAME *name = GENERAL_NAME_new();
-    ASN1_STRING *value = ASN1_STRING_type_new(kind == GEN_IPADD ? V_ASN1_OCTET_STRING
-                                                                : V_ASN1_IA5STRING);
+    ASN1_STRING *value =
+        ASN1_STRING_type_new(kind == GEN_IPADD ? V_ASN1_OCTET_STRING : V_ASN1_IA5STRING);
     if (!name || !value || !ASN1_STRING_set(value, bytes, (int)size)) {
         GENERAL_NAME_free(name);
         ASN1_STRING_free(value);
