@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { test } from "node:test";
 import { crc32 } from "node:zlib";
+import { at, startCalibrator, zone } from "./support/calibrator.js";
 import { connect, NS, ofType, opcua, plain, variant } from "./support/client.js";
 import { cutter, product, startCutter } from "./support/cutter.js";
 import { Datasets, STORAGE } from "./support/datasets.js";
@@ -304,6 +305,34 @@ test("the handlers of settings all agree, or are set back", async (t) => {
     [777, 30],
   );
   assert.equal(await machine.ask("commands"), "none");
+});
+
+test("a calibrator's dataset moves a controlled setpoint only through its handler", async (t) => {
+  const vacuum = {
+    control_mode: "automatic",
+    range: [0, 1000],
+    setpoint: 300,
+    closed_loop: { p: 1 },
+  };
+  const { machine, client } = await startCalibrator(t, {
+    zones: { CalibrationZone_1: { vacuum } },
+  });
+  const [tank, setpoint] = [new Datasets(client, "tank"), `${zone(1)}/Vacuum/SetValue`];
+  assert.equal(await tank.save("First"), "Good");
+  await machine.tell("set", ...at(setpoint), 400);
+  await client.set(`${zone(1)}/Name`, "LocalizedText", { text: "Sizing" });
+  assert.equal(await tank.load("First"), "BadNotImplemented");
+  await machine.tell("handle", ...at(setpoint), 0);
+  assert.equal(await tank.load("First"), "Good");
+  assert.equal(await machine.ask("commands"), `${at(setpoint)[1]}=300;`);
+  assert.deepEqual(await client.values(zone(1), "Vacuum/SetValue", "Name"), [300, "Sizing"]);
+
+  await machine.tell("set", ...at(setpoint), 400);
+  await machine.tell("handle", ...at(setpoint), 1);
+  const unanswered = tank.load("First").catch(() => "connection lost");
+  await until(async () => (await machine.ask("commands")) !== "none");
+  await machine.stop();
+  assert.notEqual(await unanswered, "Good");
 });
 
 test("on a full disk nothing is loaded or saved, and the machine is set back", async (t) => {
