@@ -59,7 +59,7 @@ mw_embed(millwright mw_embedded_models COMPRESS
          FILES ${nodesets} ${MW_OWN_MODELS} "${MW_NODESETS}/UNECE_to_OPCUA.csv")
 
 # All of the program but main(), so that unit tests can link it.
-mw_sources(program_sources check cli client links sim table web)
+mw_sources(program_sources check cli client links mqtt sim table web)
 list(FILTER program_sources EXCLUDE REGEX "/cli/main\\.c$")
 add_library(mw_program STATIC ${program_sources})
 target_link_libraries(mw_program PUBLIC millwright mw_inside PkgConfig::MW_PROGRAM_NEEDS csv hpdf)

@@ -8,7 +8,6 @@ import {
   field,
   id,
   MACHINES,
-  NS,
   ofType,
   opcua,
   variant,
