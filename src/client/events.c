@@ -78,7 +78,7 @@ static mw_status monitor(mw_events *events, const UA_NodeId *notifier, size_t in
     const selection *selected = &events->selections[index];
     UA_EventFilter filter = {selected->count,
                              .selectClauses =
-                                 calloc(selected->count, sizeof(UA_SimpleAttributeOperand))};
+                                 calloc(selected->count + 1, sizeof(UA_SimpleAttributeOperand))};
     if (!filter.selectClauses)
         return mw_client_no_memory(error);
     for (size_t i = 0; i < selected->count; i++)

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import test from "node:test";
-import { nameplate, root, serve } from "./support/process.js";
+import { nameplate, root, serve, until } from "./support/process.js";
 import { lines, Verbs } from "./support/verbs.js";
 
 const example = (name) => fs.readFileSync(path.join(root, "examples", name), "utf8");
@@ -36,9 +36,9 @@ test("a recipe is copied to a second tester, where the example job runs", async 
   );
   assert.equal(await verbs.do("recipe get", recipe.id), recipe.content);
 
-  const { ended } = await verbs.watch("--format", "json", "--count", "1");
+  const { output } = await verbs.watch();
   await verbs.do("job submit", "job.yaml", "--wait");
-  assert.equal(JSON.parse((await ended).stdout).JobOrder.JobOrderID, "LOT-4711");
+  await until(() => /ResultReadyEventType .*SampleId=A320T147/.test(output.stdout));
   assert.match(await verbs.do("job list"), /^LOT-4711 +Ended .*POY100F40 +4 +4321A /m);
 
   const table = await verbs.do(

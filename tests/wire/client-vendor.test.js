@@ -224,12 +224,21 @@ test("another vendor's tester", async (t) => {
   await t.test("has its own event types shown once, with their fields", async (t) => {
     const broke = vendor.addEventType("BreakEventType", { Force: "Float" });
     const late = vendor.addEventType("LateBreakEventType", { Where: "NodeId" }, broke);
+    const engineeringUnits = opcua.standardUnits.metre;
+    const engineeringUnitsRange = { low: 0, high: 9 };
+    const analog = { browseName: "Length", componentOf: broke, modellingRule: "Mandatory" };
+    vendor.own.addAnalogDataItem({ ...analog, engineeringUnits, engineeringUnitsRange });
     const json = await open(t).watch("--format", "json", "--count", "2");
     const text = await open(t).watch("--count", "2");
     const force = { dataType: "Float", value: 0.1 };
     const message = { dataType: "LocalizedText", value: { text: "a\nb\u001b[0m" } };
     const where = { dataType: "NodeId", value: new opcua.NodeId(1, 1010, vendor.ttd) };
-    vendor.machine.raiseEvent(broke, { force, message });
+    vendor.machine.raiseEvent(broke, {
+      force,
+      message,
+      length: { dataType: "Double", value: 2.5 },
+      "length.engineeringUnits": { dataType: "ExtensionObject", value: engineeringUnits },
+    });
     vendor.machine.raiseEvent(late, { force, where });
     const events = lines((await json.ended).stdout).map((line) => JSON.parse(line));
     const [first, second] = events.sort((a, b) => a.EventType.localeCompare(b.EventType));
@@ -241,6 +250,6 @@ test("another vendor's tester", async (t) => {
       [second.EventType, second.Force, second.Where],
       ["LateBreakEventType", 0.1, "nsu=http://opcfoundation.org/UA/TTD/;i=1010"],
     );
-    assert.match((await text.ended).stdout, / BreakEventType "a\?b\?\[0m" .*Force=0.1$/m);
+    assert.match((await text.ended).stdout, / BreakEventType "a\?b\?\[0m" .*Length=2.5 m( |$)/m);
   });
 });

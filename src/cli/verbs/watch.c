@@ -5,6 +5,8 @@
 #include <math.h>
 #include <signal.h>
 
+#define UNIT "/EngineeringUnits"
+
 enum {
     LONGEST_WAIT_MS = 200 /* for a signal that comes just before the wait */
 };
@@ -41,11 +43,15 @@ static void print_readable(json_t *event) {
     const char *key = NULL;
     json_t *value = NULL;
     json_object_foreach(event, key, value) {
-        const json_t *unit = json_object_get(value, "UnitId");
-        if (json_is_string(value) && json_string_length(value) == 0)
+        if (strstr(key, UNIT) || (json_is_string(value) && json_string_length(value) == 0))
             continue;
         printf(" %s=", key);
-        mw_output_value(stdout, unit ? json_object_get(value, "DisplayName") : value, true);
+        mw_output_value(stdout, value, true);
+        char unit_key[300];
+        snprintf(unit_key, sizeof unit_key, "%s" UNIT, key);
+        const json_t *unit = json_object_get(json_object_get(event, unit_key), "DisplayName");
+        fputs(unit ? " " : "", stdout);
+        mw_output_value(stdout, unit, true);
     }
     putchar('\n');
 }

@@ -54,7 +54,7 @@ export class Verbs {
     afterwards(this.t, () => child.kill("SIGKILL"));
     await until(() => output.stderr.includes("watching") || "status" in output);
     assert.match(output.stderr, /watching/);
-    return { child, ended };
+    return { child, output, ended };
   }
 }
 
