@@ -50,10 +50,11 @@ void mw_results_add_summary(mw_results *results) {
 }
 
 static UA_Variant cell_of(UA_Variant item, const char *column) {
+    static const UA_String none = {0, UA_EMPTY_ARRAY_SENTINEL};
     if (strcmp(column, "Unit") != 0)
         return mw_structure_get(item.type, item.data, column);
     const UA_EUInformation *unit = mw_structure_get(item.type, item.data, "UnitMeanValue").data;
-    return unit ? mw_variant(&unit->displayName.text, MW_UA(STRING)) : (UA_Variant){0};
+    return mw_variant(unit ? &unit->displayName.text : &none, MW_UA(STRING));
 }
 
 static void show_column(mw_node *variable, const UA_Variant *content) {

@@ -33,6 +33,7 @@ struct mw_results {
     const UA_Node *event_type;
     double max_count, max_bytes;
     size_t max_shown;
+    bool failing; /* the disk has refused the last result */
     UA_UInt32 last_handle;
     mw_result_handle handles[MW_RESULT_HANDLES];
 };

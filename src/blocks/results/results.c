@@ -88,7 +88,10 @@ static void show_fullness(void *context, bool committed) {
              "New jobs are refused: results that no client has released fill the limit of %.0f "
              "results or %g MB. Release them with AcknowledgeResults or CanBeDeleted.",
              results->max_count, results->max_bytes / MEGABYTE);
-    if (mw_results_are_full(results))
+    if (results->failing)
+        snprintf(message, sizeof message, "Results and new jobs cannot be stored: %s",
+                 mw_store_problem(mw_results_store(results)));
+    if (results->failing || mw_results_are_full(results))
         mw_messages_raise(alarm, FULL_SEVERITY, message);
     else
         mw_messages_clear(alarm);
@@ -171,18 +174,17 @@ mw_status mw_results_add(mw_results *results, const void *result, mw_bytes file)
     mw_server *server = results->machine->server;
     if (!server->store || mw_results_find(results, text_field(results, result, "ResultId")))
         return MW_WRONG_STATE;
-    bool was_full = mw_results_are_full(results);
     mw_transaction_begin(server);
     int64_t number = insert(results, result, file);
     bool dropped = make_room(results);
     announce(results, result);
-    if (mw_transaction_end(server, UA_STATUSCODE_GOOD) != UA_STATUSCODE_GOOD)
+    results->failing = mw_transaction_end(server, UA_STATUSCODE_GOOD) != UA_STATUSCODE_GOOD;
+    show_fullness(results, true);
+    if (results->failing)
         return MW_STORAGE_FAILED;
     if (dropped)
         mw_results_hide_dropped(results);
     mw_results_show(results, number);
-    if (was_full != mw_results_are_full(results))
-        show_fullness(results, true);
     return MW_OK;
 }
 

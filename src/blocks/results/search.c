@@ -14,7 +14,8 @@ enum {
 };
 
 #define SELECT(index, condition)                                                                   \
-    "SELECT number, released, data FROM result INDEXED BY " index " WHERE machine = ? " condition
+    "SELECT number, released, data, id FROM result INDEXED BY " index                              \
+    " WHERE machine = ? " condition
 
 /* Those that narrow a search most come first. */
 static const struct {
@@ -162,15 +163,16 @@ static sqlite3_stmt *candidates(const mw_results *results, const mw_result_searc
         machine, known.from, known.to);
 }
 
-static bool note_match(matches *found, const candidate *self, int64_t number,
+/* Without a candidate it gets no keys to be sorted by. */
+static bool note_match(matches *found, sqlite3_stmt *row, const candidate *self,
                        const mw_result_search *search) {
     if (!MW_GROW(found->items, found->capacity, found->count))
         return false;
     match *item = &found->items[found->count++];
-    *item = (match){.number = number};
-    UA_Variant id = mw_result_field(self->results, self->result, "ResultId");
-    UA_StatusCode status = id.type ? UA_String_copy(id.data, &item->id) : UA_STATUSCODE_GOOD;
-    for (size_t i = 0; i < search->order_count; i++) {
+    *item = (match){.number = sqlite3_column_int64(row, 0)};
+    mw_bytes id = mw_store_bytes(row, 3);
+    UA_StatusCode status = UA_String_copy(&(UA_String){id.size, (UA_Byte *)id.data}, &item->id);
+    for (size_t i = 0; self && i < search->order_count; i++) {
         UA_QualifiedName path[MAX_PATH_NAMES] = {0};
         for (size_t at = 0; at < search->order[i].elementsSize; at++)
             path[at] = search->order[i].elements[at].targetName;
@@ -201,6 +203,10 @@ static bool collect(const mw_results *results, const mw_result_search *search, m
     sqlite3_stmt *row = candidates(results, search, &ordered);
     size_t enough = ordered && search->limit ? search->limit : SIZE_MAX;
     while (fine && found->count < enough && mw_store_row(mw_results_store(results), row)) {
+        if (ordered && search->filter->elementsSize == 0) {
+            fine = note_match(found, row, NULL, search);
+            continue;
+        }
         void *result = mw_results_decode(results, row);
         if (!result)
             continue;
@@ -208,7 +214,7 @@ static bool collect(const mw_results *results, const mw_result_search *search, m
         mw_filter_subject subject = {results->machine->server->model, results->event_type, &self,
                                      field_of};
         if (mw_filter_matches(search->filter, &subject))
-            fine = note_match(found, &self, sqlite3_column_int64(row, 0), search);
+            fine = note_match(found, row, &self, search);
         UA_delete(result, results->type);
     }
     sqlite3_reset(row);

@@ -144,5 +144,5 @@ void mw_tester_add_jobs(mw_tester *tester, mw_entry *machine) {
                                       .complete = mw_tester_complete_order,
                                       .check = check,
                                       .respond = respond};
-    mw_jobs_attach(tester->machine, machine, &plan, tester);
+    tester->jobs = mw_jobs_attach(tester->machine, machine, &plan, tester);
 }

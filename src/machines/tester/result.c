@@ -60,7 +60,7 @@ static bool set_new_id(const mw_result *result, const char *field) {
 
 static bool take_job(mw_result *result, const mw_job *job) {
     const mw_job_record *record = mw_job_record_of(job);
-    if (!record)
+    if (!record || record != mw_jobs_numbered(result->tester->jobs, record->number))
         return false;
     mw_tester_job_id id = mw_tester_job_id_of(record);
     result->has_job = true;

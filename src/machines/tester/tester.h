@@ -14,6 +14,7 @@ enum {
 
 struct mw_tester {
     mw_machine *machine;
+    mw_jobs *jobs;
     mw_results *results;
     mw_node *parts, *procedures, *recipe_ids, *prognoses;
     mw_node *first_recipes; /* hidden: those of the plant file */
