@@ -286,3 +286,36 @@ machines:
             location: {name: CupDie, place: 2, stage: 3, position: {value: 900, range: [500, 1400]}}
     simulation:
       strokes_per_min: 15
+
+  lab:
+    kind: tester
+    manufacturer: Millwright
+    model: Yarn tester 5
+    serial_number: 5001
+    year_of_construction: 2025
+    location: Laboratory
+    procedures:
+      - {id: Meas_Force, description: Tensile test, standards: [ISO 2062]}
+      - {id: Meas_Eve, description: Evenness, standards: [ISO 16549]}
+      - {id: Meas_Count, description: Linear density, standards: [ISO 2060]}
+      - {id: Meas_Hair, description: Hairiness, licensed: false}
+    parts:
+      - {type: Load cell 100 N, id: LC-100-0042, machine_readable: true, calibrated: 2025-01-15}
+      - {type: Load cell 10 N, id: LC-010-0007, mounted: false, calibrated: 2025-01-15}
+      - {type: Jaw faces}
+    modules:
+      - {name: Package changer, type: hardware, version: 2}
+      - {name: Hairiness sensor, type: hardware, installed: false}
+    recipes:
+      - id: POY100F40
+        name: Polyester POY
+        content: "gauge_length_mm=200\ntenacity_cn_tex=24\nelongation_percent=120\n"
+      - id: CO20
+        name: Combed cotton, 20 tex
+        content: "gauge_length_mm=500\ntenacity_cn_tex=17\nelongation_percent=6\n"
+    tasks:
+      Calibration: {activity: Calibrate the load cell, interval_days: 365, last_done: 2025-01-15}
+      Cleaning: {activity: Clean the sensor slot, interval_days: 7, last_done: 2025-01-15}
+    simulation:
+      routine_job: {recipe: CO20, every_s: 120}
+      calibration_every_s: 600

@@ -28,6 +28,7 @@
 #include <millwright/server.h>
 #include <millwright/signal.h>
 #include <millwright/status.h>
+#include <millwright/tester.h>
 #include <millwright/winder.h>
 
 #endif
