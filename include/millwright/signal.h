@@ -27,6 +27,11 @@ MW_API mw_signal *mw_machine_signal(mw_machine *machine, const char *path);
 MW_API const char *mw_signal_path(const mw_signal *signal);
 MW_API const char *mw_signal_unit(const mw_signal *signal);
 
+/* Visits the states or the members of an enumeration that the signal can have, if it has such. The
+ * name lasts for the call. Waits. */
+typedef void (*mw_choice_visitor)(const char *name, double value, void *context);
+MW_API mw_status mw_signal_list_choices(mw_signal *signal, mw_choice_visitor visit, void *context);
+
 /* Sets a number, a Boolean (0 or 1), an enumeration or a state, in the signal's unit. Real time.
  *   MW_NOT_SUPPORTED  the library works this value out, or it is not a number
  *   MW_OUT_OF_RANGE   the signal's type cannot hold it, or it is NaN or infinite; clients then
@@ -43,6 +48,8 @@ MW_API mw_status mw_signal_set_sample(mw_signal *signal, double value, mw_qualit
 
 /* Sets a text of up to 4,096 bytes. Queued. */
 MW_API mw_status mw_signal_set_text(mw_signal *signal, const char *text);
+MW_API mw_status mw_signal_set_text_sample(mw_signal *signal, const char *text, mw_quality quality,
+                                           mw_time source_time);
 
 /* The value that clients see now, so without what is still queued. *value is NaN if the quality is
  * bad. Real time. */

@@ -156,6 +156,10 @@ static bool can_hold(const mw_signal *signal, double value) {
            (!signal->enumeration || mw_enumeration_member(signal->enumeration, value));
 }
 
+static mw_time time_or_now(mw_time time) {
+    return time == MW_NOW ? mw_time_from_ua(UA_DateTime_now()) : time;
+}
+
 mw_status mw_signal_set_sample(mw_signal *signal, double value, mw_quality quality,
                                mw_time source_time) {
     mw_status status = check_settable(signal);
@@ -169,7 +173,7 @@ mw_status mw_signal_set_sample(mw_signal *signal, double value, mw_quality quali
         status = MW_OUT_OF_RANGE;
         quality = UA_STATUSCODE_BADOUTOFRANGE;
     }
-    mw_time time = source_time == MW_NOW ? mw_time_from_ua(UA_DateTime_now()) : source_time;
+    mw_time time = time_or_now(source_time);
     mw_inbox_add_sample(signal->machine->server, (mw_sample){signal, value, time, quality, 0});
     return status;
 }
@@ -219,6 +223,7 @@ typedef struct text_task {
     mw_task task;
     mw_signal *signal;
     mw_time time;
+    mw_quality quality;
     char text[];
 } text_task;
 
@@ -227,11 +232,12 @@ static void apply_text(mw_task *task) {
     mw_scalar room;
     UA_Variant value;
     mw_variant_from_text(&value, self->signal->layout, self->text, &room);
-    put(self->signal, value, MW_QUALITY_GOOD, self->time);
+    put(self->signal, value, self->quality, self->time);
     mw_signal_announce(self->signal);
 }
 
-mw_status mw_signal_set_text(mw_signal *signal, const char *text) {
+mw_status mw_signal_set_text_sample(mw_signal *signal, const char *text, mw_quality quality,
+                                    mw_time source_time) {
     mw_status status = text ? check_settable(signal) : MW_INVALID;
     if (status != MW_OK)
         return status;
@@ -245,9 +251,13 @@ mw_status mw_signal_set_text(mw_signal *signal, const char *text) {
     text_task *task = malloc(sizeof *task + length + 1);
     if (!task)
         return MW_NO_MEMORY;
-    *task = (text_task){{.run = apply_text}, signal, mw_time_from_ua(UA_DateTime_now())};
+    *task = (text_task){{.run = apply_text}, signal, time_or_now(source_time), quality};
     memcpy(task->text, text, length + 1);
     return mw_server_post_owned(signal->machine->server, &task->task);
+}
+
+mw_status mw_signal_set_text(mw_signal *signal, const char *text) {
+    return mw_signal_set_text_sample(signal, text, MW_QUALITY_GOOD, MW_NOW);
 }
 
 mw_quality mw_signal_get(mw_signal *signal, double *value) {
