@@ -29,4 +29,5 @@ void mw_machine_build(mw_server *server, mw_entry *entry) {
     mw_history_mark(mw_machine_at(server, position), mw_entry_get(entry, "history"));
     /* These are the program's, which drives machines through the public API. */
     mw_entry_skip(mw_entry_get(entry, "simulation"));
+    mw_entry_skip(mw_entry_get(entry, "link"));
 }

@@ -1,0 +1,31 @@
+/* Events from a PLC's counter, or from the edges of a bit. */
+#ifndef MW_LINKS_COUNTER_H
+#define MW_LINKS_COUNTER_H
+
+#include <stdbool.h>
+
+typedef enum mw_trigger {
+    MW_TRIGGER_COUNTER,
+    MW_TRIGGER_RISING,
+    MW_TRIGGER_FALLING
+} mw_trigger;
+
+typedef struct mw_counter {
+    mw_trigger trigger;
+    double modulus;    /* how many values it has before it wraps; 0 if it never does */
+    unsigned max_step; /* more than this between two readings is a jump */
+    double last;
+    bool known;
+} mw_counter;
+
+enum {
+    MW_COUNTER_JUMPED = -1
+};
+
+/* How many events the reading stands for, or MW_COUNTER_JUMPED. The first stands for none. */
+int mw_counter_take(mw_counter *counter, double reading);
+
+/* Readings were missed. A counter can catch up afterwards; a bit cannot tell what has happened. */
+void mw_counter_interrupt(mw_counter *counter);
+
+#endif

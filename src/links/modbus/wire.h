@@ -1,0 +1,35 @@
+/* The connection to a Modbus device, over TCP or a serial line. */
+#ifndef MW_LINKS_MODBUS_WIRE_H
+#define MW_LINKS_MODBUS_WIRE_H
+
+#include "links/driver.h"
+
+#include <modbus.h>
+
+typedef struct mw_wire {
+    mw_link *link;
+    const char *host, *device; /* one of the two */
+    int port, baud, stop_bits;
+    char parity;
+    int unit, timeout_ms;
+    modbus_t *context;
+    int lock; /* on the serial device, or -1 */
+} mw_wire;
+
+void mw_wire_configure_tcp(mw_wire *wire, mw_entry *entry);
+void mw_wire_configure_rtu(mw_wire *wire, mw_entry *entry);
+
+/* Close it after a failure too. */
+mw_status mw_wire_open(mw_wire *wire, mw_error *error);
+void mw_wire_close(mw_wire *wire);
+
+/* The context for one request, once the line is ready for it. */
+modbus_t *mw_wire_next(mw_wire *wire);
+
+/* Whether a request's errno is the device's own answer, which leaves the connection in step. */
+bool mw_wire_is_refusal(int code);
+
+/* The failure for any other errno. */
+mw_status mw_wire_fail(const mw_wire *wire, int code, mw_error *error);
+
+#endif

@@ -1,0 +1,147 @@
+#include "links/row.h"
+
+#include "base/file.h"
+#include "base/text.h"
+#include "table/table.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const mw_column columns[MW_CELL_COUNT] = {
+    [MW_CELL_MACHINE] = {"machine"},
+    [MW_CELL_SIGNAL] = {"signal", .required = true},
+    [MW_CELL_ADDRESS] = {"address"},
+    [MW_CELL_TYPE] = {"type"},
+    [MW_CELL_BYTE_ORDER] = {"byte_order"},
+    [MW_CELL_DIRECTION] = {"direction"},
+    [MW_CELL_SCALE] = {"scale", .is_number = true},
+    [MW_CELL_OFFSET] = {"offset", .is_number = true},
+    [MW_CELL_VALUES] = {"values"},
+    [MW_CELL_COMMAND] = {"command", .is_number = true},
+    [MW_CELL_TRIGGER] = {"trigger"},
+    [MW_CELL_MAX_STEP] = {"max_step", .is_number = true},
+    [MW_CELL_WRAP_AT] = {"wrap_at", .is_number = true},
+    [MW_CELL_BEFORE_VALUES] = {"before_values"},
+    [MW_CELL_SEVERITY] = {"severity", .is_number = true},
+    [MW_CELL_MESSAGE] = {"message"},
+    [MW_CELL_CLASS] = {"class"},
+    [MW_CELL_UNIT] = {"unit"},
+    [MW_CELL_COMMENT] = {"comment"},
+};
+
+static void record(mw_entry *file, const mw_error *error) {
+    mw_document_mistake(file->document, file->line, "%s", error->message);
+}
+
+static mw_entry *entry_of(mw_row *row, mw_cell cell) {
+    return mw_entry_get(row->entry, columns[cell].name);
+}
+
+void mw_row_mistake(mw_row *row, mw_cell cell, const char *format, ...) {
+    char text[700];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    row->failed = true;
+    if (row->table) {
+        mw_error error;
+        mw_table_fail(row->table, row->index, cell, &error, "%s", text);
+        record(row->entry, &error);
+    } else {
+        const mw_entry *place = entry_of(row, cell);
+        mw_document_mistake(row->entry->document, (place ? place : row->entry)->line, "\"%s\" %s",
+                            columns[cell].name, text);
+    }
+}
+
+const char *mw_row_text(mw_row *row, mw_cell cell) {
+    row->asked |= 1U << cell;
+    if (!row->table)
+        return mw_entry_text(entry_of(row, cell), "");
+    const char *text = mw_table_text(row->table, row->index, cell);
+    if (strlen(text) <= MW_MAX_TEXT_BYTES)
+        return text;
+    mw_row_mistake(row, cell, "is longer than the limit of %d bytes", MW_MAX_TEXT_BYTES);
+    return "";
+}
+
+double mw_row_number(mw_row *row, mw_cell cell, double fallback) {
+    mw_error error;
+    row->asked |= 1U << cell;
+    if (!row->table)
+        return mw_entry_number(entry_of(row, cell), -HUGE_VAL, HUGE_VAL, fallback);
+    if (mw_table_number(row->table, row->index, cell, &fallback, &error) != MW_OK) {
+        row->failed = true;
+        record(row->entry, &error);
+    }
+    return fallback;
+}
+
+double mw_row_whole(mw_row *row, mw_cell cell, double low, double high, double fallback) {
+    double number = mw_row_number(row, cell, NAN);
+    if (number >= low && number <= high && number == floor(number))
+        return number;
+    if (!isnan(number))
+        mw_row_mistake(row, cell, "is %.16g; it must be a whole number from %.16g to %.16g", number,
+                       low, high);
+    return fallback;
+}
+
+int mw_row_choice(mw_row *row, mw_cell cell, const char *const *words, size_t count, int fallback) {
+    mw_suggestion suggestion = {.typed = mw_row_text(row, cell)};
+    char all[300] = "; choose from: ";
+    if (!*suggestion.typed)
+        return fallback;
+    for (size_t i = 0; i < count; i++) {
+        if (mw_text_is_alike(suggestion.typed, words[i]))
+            return (int)i;
+        size_t used = strlen(all);
+        snprintf(all + used, sizeof all - used, "%s%s", i ? ", " : "", words[i]);
+    }
+    mw_row_mistake(row, cell, "cannot be \"%.100s\"%s", suggestion.typed, all);
+    return fallback;
+}
+
+void mw_row_check_unused(mw_row *row) {
+    for (mw_cell cell = 0; cell < MW_CELL_UNIT && !row->failed; cell++)
+        if (!(row->asked & 1U << cell) && *mw_row_text(row, cell))
+            mw_row_mistake(row, cell, "has no meaning for this tag; leave it out");
+}
+
+static void read_file(mw_entry *entry, const mw_logger *logger, mw_row_visitor visit,
+                      void *context) {
+    char *path = mw_path_beside(entry->document->name, entry->text);
+    mw_table *table = NULL;
+    mw_error error = {MW_NO_MEMORY, "out of memory"};
+    if (path && mw_table_read(path, columns, MW_CELL_COUNT, logger, &table, &error) == MW_OK) {
+        mw_table_check_header(table, logger);
+        size_t failures = 0; /* no more would be shown, and suggestions take time */
+        for (size_t i = 0; i < mw_table_row_count(table) && failures < 200; i++) {
+            mw_row row = {.entry = entry, .table = table, .index = i};
+            visit(&row, context);
+            failures += row.failed;
+        }
+    } else {
+        record(entry, &error);
+    }
+    mw_table_free(table);
+    free(path);
+}
+
+void mw_rows_read(mw_entry *entry, const mw_logger *logger, mw_row_visitor visit, void *context) {
+    if (entry && entry->kind == MW_ENTRY_SCALAR) {
+        read_file(entry, logger, visit, context);
+        return;
+    }
+    MW_EACH_ENTRY (item, mw_entry_items(entry)) {
+        for (mw_cell cell = 0; cell < MW_CELL_COUNT; cell++) /* so that no other key is known */
+            mw_entry_get(item, columns[cell].name);
+        mw_entry *signal = mw_entry_require(item, "signal", "one that `millwright tags` lists");
+        if (mw_entry_require(item, "address", "the tag's place at the source") && signal)
+            visit(&(mw_row){.entry = item}, context);
+    }
+}

@@ -1,0 +1,131 @@
+#include "links/tag.h"
+
+#include "links/driver.h"
+
+#include <float.h>
+#include <math.h>
+#include <millwright/machine.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+const mw_type_facts mw_tag_types[] = {
+    [MW_TYPE_UNKNOWN] = {"unknown", {NULL}, 0, false, false},
+    [MW_TYPE_BIT] = {"bit", {"bool", "boolean"}, 1, true, false},
+    [MW_TYPE_INT8] = {"int8", {"sint"}, 8, true, true},
+    [MW_TYPE_UINT8] = {"uint8", {"usint", "byte"}, 8, true, false},
+    [MW_TYPE_INT16] = {"int16", {"int"}, 16, true, true},
+    [MW_TYPE_UINT16] = {"uint16", {"uint", "word"}, 16, true, false},
+    [MW_TYPE_INT32] = {"int32", {"dint"}, 32, true, true},
+    [MW_TYPE_UINT32] = {"uint32", {"udint", "dword"}, 32, true, false},
+    [MW_TYPE_INT64] = {"int64", {"lint"}, 64, true, true},
+    [MW_TYPE_UINT64] = {"uint64", {"ulint", "lword"}, 64, true, false},
+    [MW_TYPE_FLOAT32] = {"float32", {"real", "float"}, 32, false, true},
+    [MW_TYPE_FLOAT64] = {"float64", {"lreal", "double"}, 64, false, true},
+    [MW_TYPE_STRING] = {"string", {NULL}, 0, false, false},
+};
+
+void mw_tag_complain(mw_tag *tag, const char *format, ...) {
+    if (tag->faulty)
+        return;
+    char text[800];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    tag->faulty = true;
+    mw_link_log(tag->link, MW_LOG_WARNING, "%s (%s): %s", tag->path, tag->address, text);
+}
+
+/* At once, and not when publishing, since a source may bring several readings in one poll. */
+static void count_events(mw_tag *tag) {
+    mw_counter *counter = &tag->counter;
+    const mw_type_facts *type = &mw_tag_types[tag->type];
+    if (tag->quality != MW_QUALITY_GOOD) {
+        mw_counter_interrupt(counter);
+        return;
+    }
+    if (!tag->has_trigger)
+        counter->trigger = tag->type == MW_TYPE_BIT ? MW_TRIGGER_RISING : MW_TRIGGER_COUNTER;
+    if (counter->modulus == 0 && type->is_whole)
+        counter->modulus = ldexp(1, (int)type->bits);
+    double last = counter->last;
+    int events = mw_counter_take(counter, tag->number);
+    if (events == MW_COUNTER_JUMPED)
+        mw_link_log(tag->link, tag->number == 0 ? MW_LOG_INFO : MW_LOG_WARNING,
+                    "%s (%s) went from %.16g to %.16g: taken for a reset or a jump, so nothing is "
+                    "reported (max_step is %u)",
+                    tag->path, tag->address, last, tag->number, counter->max_step);
+    else
+        tag->due += (unsigned)events;
+}
+
+void mw_tag_take(mw_tag *tag, mw_raw value, mw_quality quality, mw_time time) {
+    if (!MW_QUALITY_IS_BAD(quality) &&
+        !(tag->traits & (value.text ? MW_TRAIT_TEXT : MW_TRAIT_NUMBER)))
+        quality = MW_QUALITY_TYPE_MISMATCH;
+    bool differs =
+        quality != tag->quality || (value.text ? !tag->text || strcmp(tag->text, value.text) != 0
+                                               : tag->text || value.number != tag->number);
+    if (differs) {
+        free(tag->text);
+        tag->text = value.text ? strdup(value.text) : NULL;
+        tag->number = value.text ? NAN : value.number;
+    }
+    /* Numbers are cheap to set again, which keeps their time current. Texts and alarms are not. */
+    tag->fresh |= differs || (tag->role == MW_TAG_SIGNAL && !value.text);
+    tag->quality = quality;
+    tag->time = time;
+    if (tag->role == MW_TAG_REPORT)
+        count_events(tag);
+}
+
+double mw_tag_value(const mw_tag *tag, double raw) {
+    for (size_t i = 0; i < tag->pair_count; i++)
+        if (raw >= tag->pairs[i].low && raw <= tag->pairs[i].high)
+            return tag->pairs[i].value;
+    if (tag->pair_count > 0 || !isfinite(raw))
+        return NAN;
+    if (tag->traits & MW_TRAIT_BOOLEAN)
+        return raw != 0;
+    /* 123 / 10 is 12.3, while 123 * 0.1 is not. */
+    double divisor = rint(1 / tag->scale);
+    return (1 / divisor == tag->scale ? raw / divisor : raw * tag->scale) + tag->offset;
+}
+
+static double unscaled(const mw_tag *tag, double value) {
+    for (size_t i = 0; i < tag->pair_count; i++)
+        if (tag->pairs[i].value == value && isfinite(tag->pairs[i].low))
+            return tag->pairs[i].low;
+    return tag->pair_count > 0 ? NAN : (value - tag->offset) / tag->scale;
+}
+
+bool mw_tag_raw(const mw_tag *tag, mw_raw value, mw_raw *raw) {
+    const mw_type_facts *type = &mw_tag_types[tag->type];
+    *raw = value;
+    if (tag->type == MW_TYPE_STRING || value.text)
+        return tag->type == MW_TYPE_STRING && value.text &&
+               (tag->text_bytes == 0 || strlen(value.text) <= tag->text_bytes);
+    raw->number = unscaled(tag, value.number);
+    if (type->is_whole) {
+        double above = ldexp(1, (int)type->bits - type->is_signed);
+        raw->number = round(raw->number) + 0.0; /* never -0 */
+        return raw->number < above && raw->number >= (type->is_signed ? -above : 0);
+    }
+    if (tag->type != MW_TYPE_FLOAT32)
+        return isfinite(raw->number);
+    if (!(fabs(raw->number) <= FLT_MAX))
+        return false;
+    raw->number = mw_float_widen((float)raw->number);
+    return true;
+}
+
+double mw_float_widen(float number) {
+    /* Scales to seven digits before the point. Powers of ten are exact up to 1e22. */
+    double wide = number;
+    double power = 1;
+    while (fabs(wide) * power < 1e6 && power < 1e22 && wide != 0)
+        power *= 10;
+    double rounded = rint(wide * power) / power;
+    return (float)rounded == number ? rounded : wide;
+}

@@ -1,0 +1,126 @@
+/* A tag: one place at the source, and what it means to the machine. */
+#ifndef MW_LINKS_TAG_H
+#define MW_LINKS_TAG_H
+
+#include "base/common.h"
+#include "links/counter.h"
+
+#include <millwright/alarm.h>
+#include <millwright/signal.h>
+
+#define MW_QUALITY_OUT_OF_RANGE 0x803C0000U
+#define MW_QUALITY_TYPE_MISMATCH 0x80740000U
+#define MW_QUALITY_WRONG_ADDRESS 0x80890000U /* BadConfigurationError */
+#define MW_QUALITY_DEVICE_FAILURE 0x808B0000U
+
+typedef struct mw_link mw_link;
+
+typedef enum mw_tag_type {
+    MW_TYPE_UNKNOWN,
+    MW_TYPE_BIT,
+    MW_TYPE_INT8,
+    MW_TYPE_UINT8,
+    MW_TYPE_INT16,
+    MW_TYPE_UINT16,
+    MW_TYPE_INT32,
+    MW_TYPE_UINT32,
+    MW_TYPE_INT64,
+    MW_TYPE_UINT64,
+    MW_TYPE_FLOAT32,
+    MW_TYPE_FLOAT64,
+    MW_TYPE_STRING,
+    MW_TYPE_COUNT
+} mw_tag_type;
+
+typedef struct mw_type_facts {
+    const char *name;
+    const char *plc_names[2]; /* of IEC 61131-3 */
+    unsigned bits;
+    bool is_whole, is_signed;
+} mw_type_facts;
+extern const mw_type_facts mw_tag_types[MW_TYPE_COUNT];
+
+/* A value as the source has it: a text, or else a number. */
+typedef struct mw_raw {
+    double number;
+    const char *text;
+} mw_raw;
+
+typedef enum mw_tag_role {
+    MW_TAG_SIGNAL,
+    MW_TAG_METHOD, /* writes the command, or reads its outcome */
+    MW_TAG_ALARM,
+    MW_TAG_REPORT
+} mw_tag_role;
+
+/* One line of a value table. */
+typedef struct mw_tag_pair {
+    double low, high, value;
+} mw_tag_pair;
+
+typedef struct mw_tag {
+    struct mw_tag *next;
+    mw_link *link;
+    const char *path, *address;
+    mw_tag_role role;
+    unsigned traits;
+    bool reads, writes;
+    struct mw_tag *reader; /* of one that writes: what shows the result; may be itself, or NULL */
+
+    /* The driver's. It may also set the type, if the source tells it. */
+    void *point;
+    bool read_only;
+
+    mw_tag_type type;
+    size_t text_bytes; /* 0 if the source is the judge */
+    double scale, offset;
+    mw_tag_pair *pairs;
+    size_t pair_count;
+
+    /* By role. */
+    mw_signal *signal;
+    double command;
+    mw_alarm *alarm;
+    int severity;
+    const char *message;
+    const struct mw_report *report;
+    mw_counter counter;
+    bool has_trigger, before_values;
+
+    /* From here on the link's thread's. The last reading: */
+    double number;
+    char *text;
+    mw_quality quality;
+    mw_time time;
+    bool fresh;   /* it is not published yet */
+    unsigned due; /* events that are not reported yet */
+
+    /* What the library held when it was last pushed to the source. */
+    double pushed;
+    char *pushed_text;
+    bool in_step;
+    int64_t retry_ms;
+    int64_t accepted_until_ms; /* while a client's write is on its way into the library */
+
+    bool commanding; /* a method's command may still stand at the source */
+    bool faulty;
+} mw_tag;
+
+#define MW_EACH_TAG(tag, link) for (mw_tag * (tag) = (link)->tags; tag; (tag) = (tag)->next)
+
+/* For drivers: a reading. With a bad quality the value does not matter. */
+void mw_tag_take(mw_tag *tag, mw_raw value, mw_quality quality, mw_time time);
+
+/* Logs what is wrong with a tag, once until it works again. */
+void mw_tag_complain(mw_tag *tag, const char *format, ...) MW_PRINTF(2, 3);
+
+/* By the value table, or by scale and offset. NaN if the table lacks the number. */
+double mw_tag_value(const mw_tag *tag, double raw);
+
+/* The way back, rounded to the tag's type. False if that, or the table, has no room for it. */
+bool mw_tag_raw(const mw_tag *tag, mw_raw value, mw_raw *raw);
+
+/* The number that was most likely typed for a float: 0.1, not 0.100000001490116. */
+double mw_float_widen(float number);
+
+#endif

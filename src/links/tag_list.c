@@ -1,0 +1,268 @@
+/* From the rows of a tag list to tags that are bound to the machine. */
+#include "links/private.h"
+
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#define ALARMS "Alarms/"
+
+enum {
+    MAX_TAGS = 100000,
+    DEFAULT_SEVERITY = 800
+};
+
+typedef struct reader {
+    mw_link *link;
+    mw_tag **end;
+    size_t rows;
+} reader;
+
+static bool is_named(const char *typed, const mw_type_facts *type) {
+    return mw_text_is_alike(typed, type->name) ||
+           (type->plc_names[0] && mw_text_is_alike(typed, type->plc_names[0])) ||
+           (type->plc_names[1] && mw_text_is_alike(typed, type->plc_names[1]));
+}
+
+static void read_type(mw_tag *tag, mw_row *row) {
+    const char *typed = mw_row_text(row, MW_CELL_TYPE);
+    for (mw_tag_type type = MW_TYPE_BIT; type < MW_TYPE_COUNT; type++)
+        if (is_named(typed, &mw_tag_types[type]))
+            tag->type = type;
+    if (!tag->type && strncasecmp(typed, "string", strlen("string")) == 0) {
+        const char *length = typed + strlen("string");
+        char *end = NULL;
+        tag->text_bytes = strtoul(length + strspn(length, " [("), &end, 10);
+        if (tag->text_bytes > 0 && tag->text_bytes <= MW_MAX_TEXT_BYTES && !end[strspn(end, "])")])
+            tag->type = MW_TYPE_STRING;
+    }
+    if (*typed && !tag->type)
+        mw_row_mistake(row, MW_CELL_TYPE,
+                       "cannot be \"%.100s\"; choose from: bit, int16, uint16, int32, uint32, "
+                       "int64, uint64, float32, float64, or string with its bytes, as in string20",
+                       typed);
+}
+
+static void read_direction(mw_tag *tag, mw_row *row) {
+    static const char *const words[] = {"read", "write", "both"};
+    enum {
+        READ,
+        WRITE,
+        BOTH
+    };
+    bool is_method = tag->role == MW_TAG_METHOD;
+    bool may_read = is_method || (tag->traits & MW_TRAIT_INPUT);
+    bool may_write = !(tag->traits & MW_TRAIT_INPUT) || (tag->traits & MW_TRAIT_WRITABLE);
+    int usual = is_method || !may_read ? WRITE : may_write && !tag->read_only ? BOTH : READ;
+    int direction = mw_row_choice(row, MW_CELL_DIRECTION, words, MW_COUNT(words), usual);
+    tag->reads = direction != WRITE;
+    tag->writes = direction != READ;
+    if (tag->reads && !may_read)
+        mw_row_mistake(row, MW_CELL_DIRECTION, "must be write: the machine cannot set %s",
+                       tag->path);
+    else if (tag->writes && !may_write)
+        mw_row_mistake(row, MW_CELL_DIRECTION, "must be read: only the machine sets %s", tag->path);
+    else if (is_method && direction == BOTH)
+        mw_row_mistake(row, MW_CELL_DIRECTION,
+                       "must be write for a method's command, or read for its outcome");
+    else if (tag->writes && tag->read_only)
+        mw_row_mistake(row, MW_CELL_ADDRESS, "is \"%.100s\", which cannot be written, as %s needs",
+                       tag->address, tag->path);
+}
+
+static void read_conversion(mw_tag *tag, mw_row *row) {
+    if (tag->type == MW_TYPE_STRING || !(tag->traits & MW_TRAIT_NUMBER))
+        return;
+    mw_tag_read_table(tag, row);
+    if (tag->pair_count > 0 || tag->role != MW_TAG_SIGNAL || (tag->traits & MW_TRAIT_BOOLEAN))
+        return;
+    tag->scale = mw_row_number(row, MW_CELL_SCALE, 1);
+    tag->offset = mw_row_number(row, MW_CELL_OFFSET, 0);
+    if (tag->scale == 0)
+        mw_row_mistake(row, MW_CELL_SCALE, "cannot be 0; leave it out for 1");
+}
+
+static void read_report(mw_tag *tag, mw_row *row) {
+    static const char *const triggers[] = {"counter", "rising", "falling"};
+    static const char *const answers[] = {"no", "yes", "false", "true"};
+    int trigger = mw_row_choice(row, MW_CELL_TRIGGER, triggers, MW_COUNT(triggers), -1);
+    tag->has_trigger = trigger >= 0;
+    tag->counter = (mw_counter){
+        .trigger = tag->has_trigger ? trigger : MW_TRIGGER_COUNTER,
+        .modulus = mw_row_whole(row, MW_CELL_WRAP_AT, 3, MW_MAX_WHOLE, 0),
+        .max_step = (unsigned)mw_row_whole(row, MW_CELL_MAX_STEP, 1, 10000, tag->report->max_step),
+    };
+    tag->before_values =
+        mw_row_choice(row, MW_CELL_BEFORE_VALUES, answers, MW_COUNT(answers), 0) % 2 == 1;
+    if (trigger == MW_TRIGGER_COUNTER && tag->type == MW_TYPE_BIT)
+        mw_row_mistake(row, MW_CELL_TRIGGER, "must be rising or falling for a bit");
+}
+
+static void read_alarm(mw_tag *tag, mw_row *row) {
+    const char *id = tag->path + strlen(ALARMS);
+    const char *message = mw_row_text(row, MW_CELL_MESSAGE);
+    const char *class_name = mw_row_text(row, MW_CELL_CLASS);
+    tag->severity = (int)mw_row_whole(row, MW_CELL_SEVERITY, 1, 1000, DEFAULT_SEVERITY);
+    tag->message = *message ? mw_link_keep(tag->link, message) : id;
+    tag->alarm = mw_is_name(id) ? mw_machine_alarm(tag->link->machine, id) : NULL;
+    bool taken = tag->alarm == tag->link->lost_alarm;
+    MW_EACH_TAG(other, tag->link)
+    taken |= other->alarm == tag->alarm;
+    if (!tag->alarm)
+        mw_row_mistake(row, MW_CELL_SIGNAL,
+                       "cannot be an alarm: a machine has up to 1000, and an id has up to 64 of "
+                       "A-Z, a-z, 0-9, _ and -");
+    else if (taken)
+        mw_row_mistake(row, MW_CELL_SIGNAL, "is %s, which is in use; choose another id", tag->path);
+    else if (*class_name && mw_alarm_set_class(tag->alarm, class_name) != MW_OK)
+        mw_row_mistake(row, MW_CELL_CLASS,
+                       "cannot be \"%.100s\"; choose one such as Process, Maintenance or Safety",
+                       class_name);
+}
+
+static void read_method(mw_tag *tag, mw_row *row) {
+    tag->traits |= MW_TRAIT_NUMBER | (tag->writes ? MW_TRAIT_TEXT : 0);
+    if (!tag->writes || tag->type == MW_TYPE_STRING)
+        return;
+    mw_raw raw;
+    tag->command = mw_row_whole(row, MW_CELL_COMMAND, 1, MW_MAX_WHOLE, 1);
+    if (tag->type && !mw_tag_raw(tag, (mw_raw){.number = tag->command}, &raw))
+        mw_row_mistake(row, MW_CELL_COMMAND, "does not fit the type %s",
+                       mw_tag_types[tag->type].name);
+}
+
+/* Sets what the tag stands for. An alarm has no item. */
+static mw_catalog_item *identify(mw_tag *tag, mw_row *row) {
+    const mw_catalog *catalog = tag->link->catalog;
+    mw_suggestion suggestion = {.typed = mw_row_text(row, MW_CELL_SIGNAL)};
+    if (strncasecmp(suggestion.typed, ALARMS, strlen(ALARMS)) == 0) {
+        tag->role = MW_TAG_ALARM;
+        tag->traits = MW_TRAIT_INPUT | MW_TRAIT_NUMBER | MW_TRAIT_BOOLEAN;
+        tag->path = mw_link_keep(tag->link, suggestion.typed);
+        row->entry->document->out_of_memory |= !tag->path;
+        return NULL;
+    }
+    mw_catalog_item *item = mw_catalog_find(catalog, suggestion.typed);
+    if (!item) {
+        for (size_t i = 0; i < catalog->count; i++)
+            mw_suggestion_offer(&suggestion, catalog->items[i].path);
+        mw_row_mistake(row, MW_CELL_SIGNAL, "is \"%.200s\", which %s does not have%s",
+                       suggestion.typed, mw_machine_key(catalog->machine),
+                       mw_suggestion_hint(&suggestion, "; `millwright tags` lists what it has"));
+        return NULL;
+    }
+    tag->path = item->path;
+    tag->traits = item->traits;
+    tag->report = item->report;
+    tag->role = item->report                     ? MW_TAG_REPORT
+                : item->traits & MW_TRAIT_METHOD ? MW_TAG_METHOD
+                                                 : MW_TAG_SIGNAL;
+    if (tag->role == MW_TAG_SIGNAL)
+        tag->signal = mw_machine_signal(catalog->machine, item->path);
+    return item;
+}
+
+static void read_meaning(mw_tag *tag, mw_row *row) {
+    read_direction(tag, row);
+    if (tag->role == MW_TAG_METHOD)
+        read_method(tag, row);
+    if (tag->role == MW_TAG_ALARM)
+        read_alarm(tag, row);
+    if (tag->role == MW_TAG_REPORT)
+        read_report(tag, row);
+    else if (tag->role != MW_TAG_METHOD || tag->reads)
+        read_conversion(tag, row);
+    bool is_text = tag->type == MW_TYPE_STRING;
+    if (tag->type && !(tag->traits & (is_text ? MW_TRAIT_TEXT : MW_TRAIT_NUMBER)))
+        mw_row_mistake(row, MW_CELL_TYPE, "is %s, but %s is %s", mw_tag_types[tag->type].name,
+                       tag->path, is_text ? "a number" : "a text");
+    mw_row_check_unused(row);
+}
+
+static void claim(mw_catalog_item *item, mw_tag *tag, mw_row *row) {
+    const mw_tag *other = tag->reads && item->reader ? item->reader
+                          : tag->writes              ? item->writer
+                                                     : NULL;
+    if (other) {
+        mw_row_mistake(row, MW_CELL_SIGNAL,
+                       "is %s, which has the tag \"%.100s\" already; a second row must have the "
+                       "other direction",
+                       tag->path, other->address);
+        return;
+    }
+    item->reader = tag->reads ? tag : item->reader;
+    item->writer = tag->writes ? tag : item->writer;
+}
+
+static bool is_for(const mw_link *link, mw_row *row) {
+    const char *key = mw_row_text(row, MW_CELL_MACHINE);
+    if (*key && !mw_machine_find(link->server, key))
+        mw_row_mistake(row, MW_CELL_MACHINE, "is \"%.100s\", which the plant file lacks", key);
+    return !*key || strcmp(key, mw_machine_key(link->machine)) == 0;
+}
+
+static void read_row(mw_row *row, void *context) {
+    reader *self = context;
+    mw_link *link = self->link;
+    const char *address = mw_row_text(row, MW_CELL_ADDRESS);
+    if (!*address || !is_for(link, row) || ++self->rows > MAX_TAGS)
+        return;
+    mw_tag *tag = mw_arena_allocate(&link->arena, sizeof *tag);
+    if (!tag || !(address = mw_link_keep(link, address))) {
+        row->entry->document->out_of_memory = true;
+        return;
+    }
+    *tag =
+        (mw_tag){.link = link, .address = address, .scale = 1, .quality = MW_QUALITY_NO_VALUE_YET};
+    mw_catalog_item *item = identify(tag, row);
+    read_type(tag, row);
+    if (!row->failed)
+        link->driver->add_tag(link->self, tag, row);
+    if (row->failed || !tag->path)
+        return;
+    read_meaning(tag, row);
+    if (item && !row->failed)
+        claim(item, tag, row);
+    *self->end = tag;
+    self->end = &tag->next;
+    link->tag_count++;
+}
+
+/* The source has the say about a setting that is only read, so a client's write would not last. */
+static mw_status refuse(mw_command *command, void *context) {
+    (void)command, (void)context;
+    return MW_NOT_SUPPORTED;
+}
+
+static void set_handler(mw_link *link, const mw_catalog_item *item, mw_entry *entry) {
+    if (!(item->traits & (MW_TRAIT_METHOD | MW_TRAIT_WRITABLE)))
+        return;
+    if (item->writer) {
+        item->writer->reader = item->reader;
+        mw_machine_on_command(link->machine, item->path, mw_link_take_command, item->writer);
+    } else if (item->reader && item->reader->role == MW_TAG_METHOD) {
+        mw_entry_mistake(entry, "reads the outcome of %s, but has no row that writes its command",
+                         item->path);
+    } else if (item->reader) {
+        mw_machine_on_command(link->machine, item->path, refuse, NULL);
+    }
+}
+
+void mw_link_read_tags(mw_link *link, mw_entry *entry) {
+    if (!entry)
+        return;
+    reader self = {.link = link, .end = &link->tags};
+    size_t mistakes = entry->document->mistake_count;
+    mw_rows_read(entry, &link->logger, read_row, &self);
+    if (self.rows > MAX_TAGS)
+        mw_entry_mistake(entry, "has more than the limit of %d tags", MAX_TAGS);
+    if (entry->document->mistake_count > mistakes)
+        return;
+    if (self.rows == 0)
+        mw_entry_mistake(entry, "has no row with an address for %s; fill some in",
+                         mw_machine_key(link->machine));
+    for (size_t i = 0; i < link->catalog->count; i++)
+        set_handler(link, &link->catalog->items[i], entry);
+}
