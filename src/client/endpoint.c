@@ -98,13 +98,29 @@ static mw_status refuse_user(const mw_client_settings *settings, bool type_is_of
                    settings->user ? "password" : "certificate");
 }
 
+/* Whether there is no security, or nobody logs in and it is a Millwright that lets anybody in
+ * without security, as the demo does. */
+static bool is_open(const mw_client_settings *settings, const UA_EndpointDescription *endpoints,
+                    size_t count) {
+    bool secure = false;
+    for (const UA_EndpointDescription *each = endpoints; each < endpoints + count; each++) {
+        bool plain = each->securityMode == UA_MESSAGESECURITYMODE_NONE;
+        secure |= !plain;
+        bool ours = mw_string_is(&each->server.productUri, "urn:millwright");
+        for (size_t i = 0; plain && ours && i < each->userIdentityTokensSize; i++)
+            if (token_type(settings) == UA_USERTOKENTYPE_ANONYMOUS &&
+                each->userIdentityTokens[i].tokenType == UA_USERTOKENTYPE_ANONYMOUS)
+                return true;
+    }
+    return !secure;
+}
+
 mw_status mw_endpoint_choose(const mw_client_settings *settings,
                              const UA_EndpointDescription *endpoints, size_t count,
                              mw_endpoint_choice *choice, mw_error *error) {
     bool may_be_open = settings->security == MW_CLIENT_DEFAULT && !settings->policy &&
-                       !settings->trust && mw_client_is_loopback(settings->url);
-    for (size_t i = 0; i < count; i++)
-        may_be_open &= endpoints[i].securityMode == UA_MESSAGESECURITYMODE_NONE;
+                       !settings->trust && mw_client_is_loopback(settings->url) &&
+                       is_open(settings, endpoints, count);
     mw_client_security security = may_be_open ? MW_CLIENT_NONE : settings->security;
     bool secure_enough = false;
     bool type_is_offered = false;

@@ -7,7 +7,7 @@
 #include "plant/read.h"
 
 typedef enum mw_client_security {
-    MW_CLIENT_DEFAULT, /* encrypt; or none, to a loopback address that offers nothing else */
+    MW_CLIENT_DEFAULT, /* encrypt; or none, to the demo or a loopback address without security */
     MW_CLIENT_ENCRYPT,
     MW_CLIENT_SIGN,
     MW_CLIENT_NONE
