@@ -2,9 +2,10 @@
  *
  * Rows go in the order in which they were stored, whatever their times say. The database also holds
  * what is not history, so the size is not the file's: each row is charged what it takes there. */
-#include "ua/history/private.h"
+#include "ua/history/retention.h"
 
 #include "ua/history/age_clock.h"
+#include "ua/history/private.h"
 
 #include <sys/statvfs.h>
 
@@ -49,8 +50,9 @@ typedef struct mw_retention {
     mw_age_clock clock;
     UA_DateTime last_run;
     int64_t advanced_ms, save_ms;
+    int64_t delivered; /* see mw_retention_await() */
     UA_UInt64 timer;
-    bool busy, failing;
+    bool busy, failing, losing;
 } mw_retention;
 
 /* Rows do not straddle pages unless they are larger than one. */
@@ -83,8 +85,9 @@ static bool sweep(const mw_retention *self, size_t table, usage *used, int64_t m
             used->bytes = 0; /* also mends the sum if somebody else has deleted rows */
             break;
         }
+        bool awaited = table == EVENTS && sqlite3_column_int64(row, 0) > self->delivered;
         if (used->bytes <= max_bytes &&
-            sqlite3_column_int64(row, 1) >= self->clock.now - self->limits.max_age)
+            (awaited || sqlite3_column_int64(row, 1) >= self->clock.now - self->limits.max_age))
             break;
         used->swept = sqlite3_column_int64(row, 0);
         used->bytes -= cost_of(table, row);
@@ -178,6 +181,15 @@ static void advance_clock(mw_retention *self) {
     self->advanced_ms = now_ms;
 }
 
+static void warn_of_loss(mw_retention *self) {
+    bool losing = self->used[EVENTS].swept > self->delivered;
+    if (losing && !self->losing)
+        mw_log(&self->server->logger, MW_LOG_ERROR,
+               "the history is full: events are being deleted before they were published; bring "
+               "the broker back, or raise \"max_size_mb\" and make room on the disk");
+    self->losing = losing;
+}
+
 static void run_slice(UA_Server *stack, void *context) {
     mw_retention *self = context;
     mw_store *store = self->server->store;
@@ -202,6 +214,7 @@ static void run_slice(UA_Server *stack, void *context) {
         memcpy(self->used, used, sizeof used);
     if (done && saves)
         self->save_ms = self->advanced_ms + SAVE_MS;
+    warn_of_loss(self);
     self->busy = done && more;
     UA_Server_changeRepeatedCallbackInterval(stack, self->timer, self->busy ? BUSY_MS : IDLE_MS);
 }
@@ -247,6 +260,7 @@ mw_retention *mw_retention_new(mw_node *anchor, const mw_retention_limits *limit
         return NULL;
     self->server = mw_node_server(anchor);
     self->limits = *limits;
+    self->delivered = INT64_MAX;
     mw_node_hook(anchor, MW_ON_RESTORE, start, self);
     mw_node_hook(anchor, MW_ON_REMOVE, stop, self);
     return self;
@@ -254,6 +268,11 @@ mw_retention *mw_retention_new(mw_node *anchor, const mw_retention_limits *limit
 
 UA_DateTime mw_retention_last_run(const mw_retention *self) {
     return self->last_run;
+}
+
+void mw_retention_await(mw_server *server, int64_t delivered) {
+    if (server->history)
+        server->history->retention->delivered = delivered;
 }
 
 int64_t mw_history_stamp(const mw_server *server) {
