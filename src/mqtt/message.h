@@ -1,0 +1,46 @@
+/* NetworkMessages and their topics (OPC 10000-14, 7.2.5 and the MQTT mapping). Any thread. */
+#ifndef MW_MQTT_MESSAGE_H
+#define MW_MQTT_MESSAGE_H
+
+#include "mqtt/encoding.h"
+#include "mqtt/settings.h"
+
+/* Retained messages expire, as the mapping asks of MQTT 5, and are renewed long before. */
+enum {
+    MW_MQTT_EXPIRY_S = 30 * 86400,
+    MW_MQTT_RENEWAL_S = 86400
+};
+
+typedef enum mw_mqtt_kind {
+    MW_MQTT_STATUS,
+    MW_MQTT_METADATA,
+    MW_MQTT_VALUES,
+    MW_MQTT_EVENT
+} mw_mqtt_kind;
+
+typedef struct mw_mqtt_message {
+    struct mw_mqtt_message *next;
+    const char *type; /* "ua-data", say */
+    char *topic, *payload;
+    size_t size; /* of the payload; 0 clears what is retained */
+    int qos;
+    bool retained;
+    int64_t position; /* the events up to this id are delivered with it; else 0 */
+    uint64_t lost;    /* how many of them it reports as lost */
+
+    /* For the connection. */
+    int packet_id;
+    bool done;
+} mw_mqtt_message;
+
+/* `levels` follow the PublisherId in the topic, and may be NULL. `body` is taken, and gets the
+ * members that all messages have; json_null() makes an empty message. NULL if out of memory. */
+mw_mqtt_message *mw_mqtt_message_new(const mw_mqtt_settings *settings, mw_mqtt_kind kind,
+                                     const char *levels, json_t *body);
+mw_mqtt_message *mw_mqtt_status_message(const mw_mqtt_settings *settings, UA_PubSubState state);
+void mw_mqtt_message_free(mw_mqtt_message *message);
+
+/* At least its size as an MQTT packet. */
+size_t mw_mqtt_packet_bytes(const mw_mqtt_message *message);
+
+#endif

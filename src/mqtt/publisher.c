@@ -1,0 +1,264 @@
+/* The publisher's life, and its slices of the server's loop. */
+#include "mqtt/private.h"
+
+#include "ua/history/retention.h"
+#include "ua/journal.h"
+
+#include <stdlib.h>
+
+enum {
+    SLICE_MS = 3,
+    HURRY_MS = 5,
+    LOOK_MS = 200, /* for news from the connection */
+    SAVE_MS = 1000,
+    MAX_PENDING_BYTES = 512 << 10
+};
+
+bool mw_mqtt_has_time(const mw_mqtt *self) {
+    return mw_monotonic_ms() < self->slice_end_ms;
+}
+
+bool mw_mqtt_send(mw_mqtt *self, mw_mqtt_message *message) {
+    if (!message || mw_mqtt_packet_bytes(message) > self->progress.max_packet_bytes) {
+        mw_mqtt_message_free(message);
+        return false;
+    }
+    self->progress.pending_bytes += mw_mqtt_packet_bytes(message);
+    self->progress.pending_events += message->position > 0;
+    mw_mqtt_connection_send(self->connection, self->progress.health.connections, message);
+    return true;
+}
+
+bool mw_mqtt_send_for(mw_mqtt *self, mw_mqtt_writer *writer, mw_mqtt_message *message) {
+    if (!message)
+        return false;
+    size_t bytes = mw_mqtt_packet_bytes(message);
+    if (bytes > self->progress.max_packet_bytes && !writer->too_large) {
+        writer->too_large = true;
+        mw_log(&self->server->logger, MW_LOG_ERROR,
+               "mqtt: a message on %s has %zu bytes, but the broker takes %zu; raise its limit or "
+               "list fewer \"signals\"",
+               message->topic, bytes, self->progress.max_packet_bytes);
+    }
+    mw_mqtt_send(self, message);
+    return true;
+}
+
+/* Retention goes by the cursor in the store, since a restart does too. */
+static bool save(mw_mqtt *self) {
+    mw_store *store = self->server->store;
+    int64_t acknowledged = self->acknowledged;
+    if (self->has_unsaved_writers)
+        mw_mqtt_writers_save(self);
+    mw_store_change(store, "INSERT OR REPLACE INTO mqtt_cursor VALUES (1, ?)", "i", acknowledged);
+    bool saved = mw_store_commit(store);
+    if (!saved && !self->save_failed)
+        mw_log(&self->server->logger, MW_LOG_WARNING,
+               "mqtt: cannot note in %s what was sent: %s; a restart would send it again",
+               mw_store_folder(store), mw_store_problem(store));
+    self->save_failed = !saved;
+    self->save_ms = mw_monotonic_ms() + SAVE_MS;
+    if (!saved)
+        return false;
+    for (mw_mqtt_writer *each = self->writers; self->has_unsaved_writers && each; each = each->next)
+        each->unsaved = false;
+    self->has_unsaved_writers = false;
+    self->saved = acknowledged;
+    mw_retention_await(self->server, acknowledged);
+    return true;
+}
+
+static bool has_unsaved(const mw_mqtt *self) {
+    return self->has_unsaved_writers || self->acknowledged > self->saved;
+}
+
+static void renew(mw_mqtt *self) {
+    for (mw_mqtt_writer *writer = self->writers; writer; writer = writer->next)
+        writer->announced = false;
+    self->status_due = self->metadata_due = true;
+    self->renewal_ms = mw_monotonic_ms() + MW_MQTT_RENEWAL_S * 1000LL;
+}
+
+/* On a new connection the broker may know nothing, and subscribers have missed changes. */
+static void start_over(mw_mqtt *self) {
+    renew(self);
+    for (mw_mqtt_writer *writer = self->writers; writer; writer = writer->next)
+        mw_mqtt_writer_forget_sent(writer);
+    self->queued = self->acknowledged;
+    self->next_machine = self->server->machine_count;
+    self->round_due = true;
+}
+
+static void look_at_connection(mw_mqtt *self) {
+    uint64_t number = self->progress.health.connections;
+    self->progress = mw_mqtt_connection_progress(self->connection);
+    if (self->progress.acknowledged > self->acknowledged)
+        self->acknowledged = self->progress.acknowledged;
+    if (self->progress.health.connections != number)
+        start_over(self);
+    else if (mw_monotonic_ms() >= self->renewal_ms)
+        renew(self);
+}
+
+static int64_t newest_event(const mw_mqtt *self) {
+    return mw_store_integer(self->server->store, self->newest,
+                            "SELECT seq FROM sqlite_sequence WHERE name = 'event'", "");
+}
+
+/* Values announce their own metadata, which may have changed since it was stored. */
+static bool send_metadata(mw_mqtt *self) {
+    for (mw_mqtt_writer *writer = self->writers; writer; writer = writer->next) {
+        if (writer->announced || (!*writer->event_type && !writer->obsolete))
+            continue;
+        if (self->progress.pending_bytes >= MAX_PENDING_BYTES ||
+            !mw_mqtt_writer_announce(self, writer))
+            return false;
+        if (!mw_mqtt_has_time(self))
+            return true;
+    }
+    self->metadata_due = false;
+    return false;
+}
+
+/* Each part gets a slice of its own, so that a backlog of one does not hold up the others. */
+static bool in_slice(mw_mqtt *self, bool (*part)(mw_mqtt *self)) {
+    self->slice_end_ms = mw_monotonic_ms() + SLICE_MS;
+    return part(self);
+}
+
+static bool send_due(mw_mqtt *self) {
+    if (self->status_due)
+        self->status_due = !mw_mqtt_send(
+            self, mw_mqtt_status_message(&self->settings, UA_PUBSUBSTATE_OPERATIONAL));
+    bool more = self->metadata_due && in_slice(self, send_metadata);
+    more |= in_slice(self, mw_mqtt_send_values);
+    return in_slice(self, mw_mqtt_send_events) || more;
+}
+
+/* Timers run just after the journal's commit, so no value goes out before it is stored. */
+static void work(void *context) {
+    mw_mqtt *self = context;
+    if (!self->running)
+        return;
+    look_at_connection(self);
+    self->newest = newest_event(self);
+    bool more = self->progress.health.connected && send_due(self);
+    if (has_unsaved(self) && mw_monotonic_ms() >= self->save_ms)
+        save(self);
+    mw_timer_run(self->hurry, more);
+}
+
+static void begin_round(void *context) {
+    mw_mqtt *self = context;
+    self->round_due = true;
+    work(self);
+}
+
+static void on_event(void *context, mw_notice *notice) {
+    const mw_mqtt *self = context;
+    (void)notice;
+    if (self->running && self->progress.health.connected)
+        mw_timer_run(self->hurry, true);
+}
+
+mw_mqtt *mw_mqtt_new(mw_server *server, mw_entry *entry) {
+    mw_mqtt *self = entry ? calloc(1, sizeof *self) : NULL;
+    if (entry && !self)
+        entry->document->out_of_memory = true;
+    if (!self)
+        return NULL;
+    self->server = server;
+    mw_mqtt_settings_read(&self->settings, server, entry);
+    return self;
+}
+
+/* A plant that has never published begins with its next event. */
+static mw_status restore(mw_mqtt *self, mw_error *error) {
+    mw_store *store = self->server->store;
+    unsigned failures = mw_store_read_failures(store);
+    self->newest = newest_event(self);
+    int64_t cursor = mw_store_integer(store, -1, "SELECT acknowledged FROM mqtt_cursor", "");
+    self->acknowledged = self->saved = cursor < 0 ? self->newest : cursor;
+    mw_retention_await(self->server, self->saved);
+    if (!mw_mqtt_writers_load(self) || mw_store_read_failures(store) != failures ||
+        (cursor < 0 && !save(self)))
+        return mw_fail(error, MW_STORAGE_FAILED, "mqtt: cannot use the data in %s: %s",
+                       mw_store_folder(store), mw_store_problem(store));
+    return MW_OK;
+}
+
+/* Timers and hooks need a node: any that stays will do. */
+static mw_status join_loop(mw_mqtt *self, mw_error *error) {
+    mw_server *server = self->server;
+    if (server->machine_count == 0)
+        return mw_fail(error, MW_BAD_PLANT, "mqtt: the plant has no machine to publish");
+    mw_node *anchor = server->machines[0]->root;
+    self->sources = calloc(server->machine_count, sizeof *self->sources);
+    self->hurry = mw_timer_new(anchor, HURRY_MS, work, self);
+    mw_timer_run(mw_timer_new(anchor, LOOK_MS, work, self), true);
+    mw_timer_run(mw_timer_new(anchor, self->settings.interval_ms, begin_round, self), true);
+    mw_node_hook(anchor, MW_ON_EVENT, on_event, self);
+    return self->sources && server->failure.status == MW_OK
+               ? MW_OK
+               : mw_fail(error, MW_NO_MEMORY, "out of memory");
+}
+
+mw_status mw_mqtt_start(mw_mqtt *mqtt, mw_error *error) {
+    if (!mqtt)
+        return MW_OK;
+    mw_server *server = mqtt->server;
+    if (!server->store || mqtt->connection || !mw_server_enter(server))
+        return mw_fail(error, MW_WRONG_STATE, "mqtt: starts once, when the server listens");
+    mw_mqtt_connection *connection = NULL;
+    mw_status status = join_loop(mqtt, error);
+    if (status == MW_OK)
+        status = restore(mqtt, error);
+    if (status == MW_OK)
+        status = mw_mqtt_connection_open(&mqtt->settings, &server->logger, &connection, error);
+    mqtt->connection = connection;
+    mqtt->running = status == MW_OK;
+    if (mqtt->running && mqtt->settings.user && !mqtt->settings.tls)
+        mw_log(&server->logger, MW_LOG_WARNING,
+               "mqtt: the password goes to %s unencrypted; use mqtts://", mqtt->settings.url);
+    mw_server_leave(server);
+    return status;
+}
+
+void mw_mqtt_stop(mw_mqtt *mqtt) {
+    if (!mqtt || !mqtt->running || !mw_server_enter(mqtt->server))
+        return;
+    mw_journal_flush(mqtt->server, true);
+    work(mqtt);
+    mqtt->running = false;
+    mw_timer_run(mqtt->hurry, false);
+    /* Whichever connection is up now must not be left looking alive. */
+    mqtt->progress = mw_mqtt_connection_progress(mqtt->connection);
+    mw_mqtt_send(mqtt, mw_mqtt_status_message(&mqtt->settings, UA_PUBSUBSTATE_DISABLED));
+    mw_mqtt_connection_close(mqtt->connection);
+    look_at_connection(mqtt);
+    if (has_unsaved(mqtt))
+        save(mqtt);
+    mw_server_leave(mqtt->server);
+}
+
+void mw_mqtt_free(mw_mqtt *mqtt) {
+    if (!mqtt)
+        return;
+    mw_mqtt_connection_free(mqtt->connection);
+    mw_mqtt_writers_free(mqtt);
+    mw_arena_clear(&mqtt->settings.arena);
+    free(mqtt->selection.items);
+    free(mqtt->sources);
+    free(mqtt);
+}
+
+bool mw_mqtt_get_health(const mw_mqtt *mqtt, mw_mqtt_health *health) {
+    if (!mqtt)
+        return false;
+    mw_mqtt_connection *connection = mqtt->connection;
+    *health = connection ? mw_mqtt_connection_progress(connection).health : (mw_mqtt_health){0};
+    health->url = mqtt->settings.url;
+    int64_t waiting = mqtt->newest - mqtt->acknowledged;
+    health->waiting_events = waiting > 0 ? (uint64_t)waiting : 0;
+    return true;
+}

@@ -1,0 +1,169 @@
+/* The DataSetWriters: their ids and versions, which are kept, and the headers of their messages. */
+#include "mqtt/private.h"
+
+#include "base/text.h"
+#include "ua/codec.h"
+
+#include <stdlib.h>
+
+#define YEAR_2000_S 946684800 /* where a VersionTime starts */
+
+static const char *group_of(const mw_mqtt_writer *writer) {
+    return *writer->event_type ? "events" : "values";
+}
+
+static const char *name_of(const mw_mqtt_writer *writer) {
+    return strchr(writer->levels, '/') + 1;
+}
+
+void mw_mqtt_writer_forget_sent(mw_mqtt_writer *writer) {
+    if (writer->sent)
+        UA_Array_delete(writer->sent, writer->metadata.fieldsSize, MW_UA(DATAVALUE));
+    writer->sent = NULL;
+}
+
+static void free_writer(mw_mqtt_writer *writer) {
+    mw_mqtt_writer_forget_sent(writer);
+    UA_DataSetMetaDataType_clear(&writer->metadata);
+    free(writer->machine);
+    free(writer->event_type);
+    free(writer->levels);
+    free(writer);
+}
+
+static mw_mqtt_writer *add_writer(mw_mqtt *self, UA_UInt16 id, const char *machine,
+                                  const char *event_type) {
+    mw_mqtt_writer *writer = machine && event_type ? malloc(sizeof *writer) : NULL;
+    if (!writer)
+        return NULL;
+    *writer = (mw_mqtt_writer){.next = self->writers,
+                               .id = id,
+                               .machine = strdup(machine),
+                               .event_type = strdup(event_type)};
+    writer->levels = mw_text_format("%s/%s%s%s", *event_type ? "events" : "values", machine,
+                                    *machine && *event_type ? "." : "", event_type);
+    if (!writer->machine || !writer->event_type || !writer->levels) {
+        free_writer(writer);
+        return NULL;
+    }
+    self->last_writer_id = id > self->last_writer_id ? id : self->last_writer_id;
+    return self->writers = writer;
+}
+
+mw_mqtt_writer *mw_mqtt_writer_of(mw_mqtt *self, const char *machine, const char *event_type) {
+    mw_mqtt_writer *writer = self->writers;
+    while (writer &&
+           (strcmp(writer->machine, machine) != 0 || strcmp(writer->event_type, event_type) != 0))
+        writer = writer->next;
+    if (!writer && self->last_writer_id < UINT16_MAX)
+        writer = add_writer(self, self->last_writer_id + 1, machine, event_type);
+    if (writer && writer->obsolete)
+        writer->obsolete = writer->announced = false;
+    return writer;
+}
+
+static bool is_obsolete(mw_mqtt *self, const mw_mqtt_writer *writer) {
+    for (size_t i = 0; i < self->server->machine_count; i++) {
+        const mw_machine *machine = self->server->machines[i];
+        if (strcmp(machine->key, writer->machine) != 0)
+            continue;
+        if (*writer->event_type)
+            return false;
+        mw_mqtt_select(&self->selection, machine, self->settings.signals,
+                       self->settings.signal_count);
+        return self->selection.count == 0;
+    }
+    return *writer->machine != '\0';
+}
+
+bool mw_mqtt_writers_load(mw_mqtt *self) {
+    mw_store *store = self->server->store;
+    sqlite3_stmt *row =
+        mw_store_query(store, "SELECT id, machine, event_type, metadata FROM mqtt_writer", "");
+    bool fine = true;
+    while (fine && mw_store_row(store, row)) {
+        mw_mqtt_writer *writer = add_writer(self, (UA_UInt16)sqlite3_column_int(row, 0),
+                                            (const char *)sqlite3_column_text(row, 1),
+                                            (const char *)sqlite3_column_text(row, 2));
+        fine = writer && mw_decode(self->server->model, mw_store_bytes(row, 3), &writer->metadata,
+                                   MW_UA(DATASETMETADATATYPE));
+        if (fine)
+            writer->obsolete = is_obsolete(self, writer);
+    }
+    sqlite3_reset(row);
+    return fine;
+}
+
+void mw_mqtt_writers_save(const mw_mqtt *self) {
+    mw_store *store = self->server->store;
+    for (const mw_mqtt_writer *writer = self->writers; writer; writer = writer->next) {
+        if (!writer->unsaved)
+            continue;
+        if (writer->obsolete) {
+            mw_store_change(store, "DELETE FROM mqtt_writer WHERE id = ?", "i",
+                            (int64_t)writer->id);
+            continue;
+        }
+        UA_ByteString metadata = mw_encode(&writer->metadata, MW_UA(DATASETMETADATATYPE));
+        if (metadata.length == 0)
+            mw_store_spoil(store, "out of memory");
+        mw_store_change(store, "INSERT OR REPLACE INTO mqtt_writer VALUES (?, ?, ?, ?)", "ittb",
+                        (int64_t)writer->id, writer->machine, writer->event_type,
+                        mw_bytes_of(metadata));
+        UA_ByteString_clear(&metadata);
+    }
+}
+
+void mw_mqtt_writers_free(mw_mqtt *self) {
+    while (self->writers) {
+        mw_mqtt_writer *next = self->writers->next;
+        free_writer(self->writers);
+        self->writers = next;
+    }
+}
+
+void mw_mqtt_writer_revise(mw_mqtt *self, mw_mqtt_writer *writer) {
+    UA_ConfigurationVersionDataType *version = &writer->metadata.configurationVersion;
+    int64_t now_s = UA_DateTime_toUnixTime(UA_DateTime_now()) - YEAR_2000_S;
+    version->majorVersion = version->minorVersion =
+        now_s > version->minorVersion ? (UA_UInt32)now_s : version->minorVersion + 1;
+    writer->announced = false;
+    writer->unsaved = self->has_unsaved_writers = true;
+}
+
+static json_t *metadata_body(const mw_mqtt *self, const mw_mqtt_writer *writer) {
+    UA_DataSetMetaDataType named = writer->metadata;
+    named.name = mw_string(name_of(writer));
+    return json_pack("{si ss ss so so}", "DataSetWriterId", (int)writer->id, "WriterGroupName",
+                     group_of(writer), "DataSetWriterName", name_of(writer), "Timestamp",
+                     mw_mqtt_encode_time(UA_DateTime_now()), "MetaData",
+                     mw_mqtt_encode_metadata(self->server->model, &named));
+}
+
+bool mw_mqtt_writer_announce(mw_mqtt *self, mw_mqtt_writer *writer) {
+    if (writer->announced)
+        return true;
+    if (writer->obsolete)
+        writer->unsaved = self->has_unsaved_writers = true;
+    json_t *body = writer->obsolete ? json_null() : metadata_body(self, writer);
+    writer->announced = mw_mqtt_send_for(
+        self, writer, mw_mqtt_message_new(&self->settings, MW_MQTT_METADATA, writer->levels, body));
+    return writer->announced;
+}
+
+/* All events share the topic of their group, since MQTT keeps the order only within a topic. */
+mw_mqtt_message *mw_mqtt_writer_message(const mw_mqtt *self, const mw_mqtt_writer *writer,
+                                        const char *type, UA_DateTime time, json_t *payload) {
+    const UA_ConfigurationVersionDataType *version = &writer->metadata.configurationVersion;
+    bool is_event = *writer->event_type;
+    json_t *message = json_pack("{si ss so* s{sI sI} so ss so}", "DataSetWriterId", (int)writer->id,
+                                "DataSetWriterName", name_of(writer), "SequenceNumber",
+                                is_event ? NULL : json_integer(writer->sequence), "MetaDataVersion",
+                                "MajorVersion", (json_int_t)version->majorVersion, "MinorVersion",
+                                (json_int_t)version->minorVersion, "Timestamp",
+                                mw_mqtt_encode_time(time), "MessageType", type, "Payload", payload);
+    return mw_mqtt_message_new(
+        &self->settings, is_event ? MW_MQTT_EVENT : MW_MQTT_VALUES,
+        is_event ? group_of(writer) : writer->levels,
+        json_pack("{ss s[o]}", "WriterGroupName", group_of(writer), "Messages", message));
+}
