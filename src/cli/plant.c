@@ -33,7 +33,13 @@ static void read_drivers(mw_plant *plant, mw_document *document) {
     MW_EACH_ENTRY (entry, machines ? machines->first : NULL) {
         mw_machine *machine = mw_machine_find(plant->server, entry->key);
         mw_entry *simulation = machine ? mw_entry_get(entry, "simulation") : NULL;
-        if (simulation) {
+        mw_entry *link = machine ? mw_entry_get(entry, "link") : NULL;
+        if (simulation && link) {
+            mw_entry_mistake(link, "and \"simulation\" would both drive the machine; remove one");
+        } else if (link) {
+            mw_links_add(plant->links, machine, link);
+            mw_entry_check_keys(link);
+        } else if (simulation) {
             mw_simulation_add(plant->simulation, machine, simulation);
             mw_entry_check_keys(simulation);
         }
@@ -43,7 +49,8 @@ static void read_drivers(mw_plant *plant, mw_document *document) {
 int mw_plant_load(mw_plant *plant, const char *name, const char *text) {
     plant->server = mw_server_new();
     plant->simulation = mw_simulation_new(plant->server, plant->speed, plant->seed);
-    if (!plant->server || !plant->simulation)
+    plant->links = mw_links_new(plant->server, (mw_logger){print_mistake, NULL, MW_LOG_WARNING});
+    if (!plant->server || !plant->simulation || !plant->links)
         return mw_complain(MW_EXIT_FAILED, "out of memory");
     mw_server_on_log(plant->server, MW_LOG_WARNING, print_mistake, NULL);
     mw_error error;
@@ -107,6 +114,9 @@ int mw_plant_serve(mw_plant *plant, const mw_arguments *arguments) {
     if (mw_server_listen(plant->server, &error) != MW_OK)
         return mw_complain(error.status == MW_BAD_PLANT ? MW_EXIT_USAGE : MW_EXIT_FAILED, "%s",
                            error.message);
+    mw_log_level level = mw_argument(arguments, "verbose") ? MW_LOG_DEBUG : MW_LOG_INFO;
+    if (mw_links_start(plant->links, (mw_logger){print_log, NULL, level}, &error) != MW_OK)
+        return mw_complain(MW_EXIT_FAILED, "%s", error.message);
     int wait_ms = mw_simulation_advance(plant->simulation); /* the first client finds values */
     printf("ready %s\n", mw_server_url(plant->server));
     fflush(stdout);
@@ -116,6 +126,8 @@ int mw_plant_serve(mw_plant *plant, const mw_arguments *arguments) {
 }
 
 void mw_plant_close(mw_plant *plant) {
+    mw_links_stop(plant->links);
     mw_server_close(plant->server);
+    mw_links_free(plant->links);
     mw_simulation_free(plant->simulation);
 }

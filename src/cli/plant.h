@@ -3,6 +3,7 @@
 #define MW_CLI_PLANT_H
 
 #include "cli/cli.h"
+#include "links/links.h"
 #include "sim/simulation.h"
 
 typedef struct mw_plant {
@@ -12,6 +13,7 @@ typedef struct mw_plant {
 
     mw_server *server;
     mw_simulation *simulation;
+    mw_links *links;
 } mw_plant;
 
 /* Each returns an exit status, and has printed the reason if that is not MW_EXIT_FINE. */

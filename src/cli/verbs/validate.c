@@ -9,8 +9,10 @@ static int run(const mw_arguments *arguments) {
     if (status == MW_EXIT_FINE) {
         size_t count = 0;
         for (const mw_machine *machine = NULL; (machine = mw_machine_at(plant.server, count));
-             count++)
+             count++) {
             printf("%s: %s\n", mw_machine_key(machine), mw_machine_kind(machine));
+            mw_links_print_gaps(plant.links, machine, stdout);
+        }
         printf("%zu machine%s, no mistakes\n", count, count == 1 ? "" : "s");
     }
     mw_plant_close(&plant);
