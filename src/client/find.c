@@ -55,6 +55,9 @@ static bool is_machine_type(const mw_model *model, const UA_Node *type) {
         if (mw_model_is_subtype(model, type,
                                 mw_model_type(model, machines[i].index, machines[i].name)))
             return true;
+    for (int i = 0; type && i < MAX_SUPERTYPES; i++, type = mw_model_supertype(model, type))
+        if (type->head.nodeId.namespaceIndex >= MW_NS_FIRST_ADDED)
+            return true;
     return false;
 }
 
