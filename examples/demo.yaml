@@ -91,6 +91,7 @@ machines:
         air_shower_pressure: {control_mode: automatic, setpoint: 2, min: 1}
         measuring_devices:
           PipeTemperature_1: {name: Pipe at the outlet, unit: degC, range: [0, 250], max: 70}
+    history: [CalibrationZones/*/Vacuum, CalibrationZones/*/Vacuum/SetValue]
     simulation:
       pipe_kg_m: 0.5
 
@@ -159,6 +160,7 @@ machines:
       Shaft_1: {speed: {range: [0, 1800]}, torque: {}}
       Shaft_2: {speed: {range: [0, 1800]}, torque: {}}
       ContactRoller_1: {speed: {range: [0, 900]}}
+    history: [Winding/WebTensions/WebTension_002, ActiveRolls/Diameter]
     simulation:
       faults:
         - {fault: quality_incident, at_s: 100, every_s: 700}
@@ -284,6 +286,7 @@ machines:
             location: {name: CupDie, place: 1, stage: 2, position: {value: 0, range: [-400, 400]}}
           Coining:
             location: {name: CupDie, place: 2, stage: 3, position: {value: 900, range: [500, 1400]}}
+    history: [Monitoring/Slide/ForceTotal]
     simulation:
       strokes_per_min: 15
 

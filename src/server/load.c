@@ -12,6 +12,9 @@ enum {
     MAX_MACHINES = 10000
 };
 
+/* Top-level keys that the program reads. The library leaves them alone. */
+static const char *const program_keys[] = {"http"};
+
 /* "plant.yaml" keeps its data in "plant.data" beside it. */
 static char *default_data_folder(const char *plant_path) {
     const char *slash = strrchr(plant_path, '/');
@@ -125,6 +128,8 @@ mw_status mw_server_load_text(mw_server *server, const char *name, const char *t
         else
             mw_entry_skip(machines);
         mw_history_configure(server, mw_entry_get(mw_entry_get(plant->root, "server"), "history"));
+        for (size_t i = 0; i < MW_COUNT(program_keys); i++)
+            mw_entry_skip(mw_entry_get(plant->root, program_keys[i]));
         mw_entry_check_keys(plant->root);
     }
     mw_status status = mw_document_report(plant, &server->logger, error);

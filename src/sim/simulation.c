@@ -163,6 +163,18 @@ mw_status mw_simulation_set_fault(mw_simulation *simulation, const mw_machine *m
     return MW_NOT_FOUND;
 }
 
+const char *mw_simulation_fault(const mw_simulation *simulation, const mw_machine *machine,
+                                size_t index, bool *active) {
+    const mw_simulated *self = simulation->first;
+    while (self && self->machine != machine)
+        self = self->next;
+    if (!self || index >= MW_SIM_MAX_FAULTS)
+        return NULL;
+    if (active)
+        *active = self->faults[index];
+    return self->simulator->faults[index];
+}
+
 static void step(mw_simulated *self) {
     for (mw_scripted_fault *fault = self->script; fault; fault = fault->next) {
         double since = self->time_s - fault->at_s + MW_SIM_STEP_S / 2;

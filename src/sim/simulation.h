@@ -21,4 +21,9 @@ int mw_simulation_advance(mw_simulation *simulation);
 mw_status mw_simulation_set_fault(mw_simulation *simulation, const mw_machine *machine,
                                   const char *fault, bool active);
 
+/* The name of a machine's fault, counted from 0, or NULL if it has no more. `active` may be NULL.
+ */
+const char *mw_simulation_fault(const mw_simulation *simulation, const mw_machine *machine,
+                                size_t index, bool *active);
+
 #endif

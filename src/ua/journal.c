@@ -228,6 +228,10 @@ static void send_unstored(mw_server *server) {
         mw_event_free(pop(&journal->waiting));
 }
 
+bool mw_journal_is_failing(const mw_server *server) {
+    return server->journal->failing;
+}
+
 int64_t mw_journal_due_ms(const mw_server *server) {
     return server->journal->fresh.first ? 0 : server->journal->due_ms;
 }

@@ -37,6 +37,9 @@ bool mw_node_restore(mw_node *node);
  */
 void mw_node_forget_kept(mw_node *node);
 
+/* Whether the last commit has failed, and is being tried again. */
+bool mw_journal_is_failing(const mw_server *server);
+
 /* The rest is for src/ua. */
 struct mw_journal *mw_journal_new(void);
 void mw_journal_free(struct mw_journal *journal);
