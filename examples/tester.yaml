@@ -3,6 +3,9 @@
 server:
   port: 4840
 
+# Open, so that any client on this computer can try it. Leave this out on a real machine.
+security: {policies: [None], anonymous: engineer}
+
 machines:
   lab:
     kind: tester

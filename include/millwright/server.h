@@ -39,8 +39,10 @@ MW_API mw_status mw_server_set_port(mw_server *server, uint16_t port);
 MW_API mw_status mw_server_set_address(mw_server *server, const char *address);
 MW_API mw_status mw_server_set_data_folder(mw_server *server, const char *folder);
 
-/* Opens the data folder, restores what was kept and binds the port. Clients are served once the
- * loop runs. The three ways to run it make this call if you have not. */
+/* Opens the data folder, restores what was kept, makes a certificate if there is none, and binds
+ * the port. Clients are served once the loop runs: unless the plant file says otherwise, only
+ * trusted ones with a user (docs/security.md). The three ways to run it make this call if you have
+ * not. */
 MW_API mw_status mw_server_listen(mw_server *server, mw_error *error);
 
 /* "opc.tcp://HOST:PORT" once the server listens, else NULL. */

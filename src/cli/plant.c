@@ -1,6 +1,7 @@
 #include "cli/plant.h"
 
 #include "base/file.h"
+#include "server/load.h"
 
 #include <millwright/machine.h>
 #include <signal.h>
@@ -8,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+#include <unistd.h>
 
 /* Mistakes read "file:line: cause", as editors expect. */
 static void print_mistake(mw_log_level level, const char *line, void *context) {
@@ -78,6 +80,45 @@ int mw_plant_load_file(mw_plant *plant, const char *path) {
                      : mw_complain(MW_EXIT_USAGE, "%s", error.message);
     free(text);
     return status;
+}
+
+int mw_exit_status(mw_status status, const mw_error *error) {
+    bool our_fault = status == MW_STORAGE_FAILED || status == MW_NO_MEMORY;
+    return status == MW_OK
+               ? MW_EXIT_FINE
+               : mw_complain(our_fault ? MW_EXIT_FAILED : MW_EXIT_USAGE, "%s", error->message);
+}
+
+static mw_status read_data_folder(const char *path, char **folder, mw_error *error) {
+    char *text = NULL;
+    mw_status status = mw_file_read_text(path, MW_DOCUMENT_MAX_BYTES, &text, error);
+    mw_document *plant = status == MW_OK ? mw_document_parse(path, text) : NULL;
+    if (plant) {
+        *folder = mw_plant_data_folder(plant);
+        status = mw_document_report(plant, &(mw_logger){0}, error);
+    }
+    mw_document_free(plant);
+    free(text);
+    return status;
+}
+
+int mw_plant_find_data(const mw_arguments *arguments, size_t position, bool must_exist,
+                       char **folder) {
+    const char *data = mw_argument(arguments, "data");
+    if (arguments->operand_count > position + 1)
+        return mw_complain(MW_EXIT_USAGE, "%s does not expect \"%s\"", arguments->verb->name,
+                           arguments->operands[position + 1]);
+    if (!data && arguments->operand_count <= position)
+        return mw_complain(MW_EXIT_USAGE, "name the plant file, or its data folder with --data");
+    mw_error error;
+    *folder = data ? strdup(data) : NULL;
+    mw_status status =
+        data ? MW_OK : read_data_folder(arguments->operands[position], folder, &error);
+    if (status == MW_OK && !*folder)
+        status = mw_fail(&error, MW_NO_MEMORY, "out of memory");
+    else if (status == MW_OK && must_exist && access(*folder, F_OK) != 0)
+        status = mw_fail(&error, MW_NOT_FOUND, "there is no data folder %s", *folder);
+    return mw_exit_status(status, &error);
 }
 
 /* A signal handler can reach nothing but globals. */

@@ -28,6 +28,14 @@ int mw_plant_serve(mw_plant *plant, const mw_arguments *arguments);
 
 void mw_plant_close(mw_plant *plant);
 
+/* For verbs that work on a plant's data: the folder that --data names, or that of the plant file
+ * which is the operand at `position`. The caller frees it. */
+int mw_plant_find_data(const mw_arguments *arguments, size_t position, bool must_exist,
+                       char **folder);
+
+/* Prints the reason for a failure, and gives the exit status. */
+int mw_exit_status(mw_status status, const mw_error *error);
+
 /* A plant file with all machines repeated under new keys and serial numbers. The caller frees it.
  */
 char *mw_plant_repeat(const char *text, unsigned copies);

@@ -1,8 +1,11 @@
 /* From a plant file to a server with its machines. */
+#include "server/load.h"
+
 #include "base/file.h"
 #include "base/text.h"
 #include "machines/kinds.h"
 #include "ua/history/history.h"
+#include "ua/security/security.h"
 #include "ua/stack.h"
 
 #include <stdlib.h>
@@ -24,12 +27,18 @@ static char *default_data_folder(const char *plant_path) {
     return mw_text_format("%.*s.data", (int)length, plant_path);
 }
 
+char *mw_plant_data_folder(mw_document *plant) {
+    mw_entry *settings = mw_entry_get(plant->root, "server");
+    const char *data = mw_entry_text(mw_entry_get(settings, "data"), NULL);
+    return data ? mw_path_beside(plant->name, data) : default_data_folder(plant->name);
+}
+
 static void read_settings(mw_server *server, mw_document *plant) {
     mw_entry *settings = mw_entry_get(plant->root, "server");
     server->name = strdup(mw_entry_text(mw_entry_get(settings, "name"), "Millwright"));
     const char *address = mw_entry_text(mw_entry_get(settings, "listen"), "127.0.0.1");
     double port = mw_entry_whole(mw_entry_get(settings, "port"), 0, UINT16_MAX, DEFAULT_PORT);
-    const char *data = mw_entry_text(mw_entry_get(settings, "data"), NULL);
+    char *data = mw_plant_data_folder(plant);
     server->command_timeout_ms =
         (int64_t)(1000 *
                   mw_entry_number(mw_entry_get(settings, "command_timeout_s"), 0.01, 3600, 10));
@@ -37,9 +46,10 @@ static void read_settings(mw_server *server, mw_document *plant) {
         server->port = (int)port;
     if (!server->address)
         server->address = strdup(address);
-    if (!server->data_folder)
-        server->data_folder =
-            data ? mw_path_beside(plant->name, data) : default_data_folder(plant->name);
+    if (server->data_folder)
+        free(data);
+    else
+        server->data_folder = data;
     plant->out_of_memory |= !server->name || !server->address || !server->data_folder;
 }
 
@@ -121,6 +131,7 @@ mw_status mw_server_load_text(mw_server *server, const char *name, const char *t
         return mw_fail(error, MW_NO_MEMORY, "%s: out of memory", name);
     if (plant->root) {
         read_settings(server, plant);
+        mw_security_read(server, plant);
         mw_entry *machines = mw_entry_require(plant->root, "machines",
                                               "it; \"millwright init cutter\" prints an example");
         if (open_stack(server, plant))

@@ -2,6 +2,7 @@
 #include "ua/command.h"
 #include "ua/journal.h"
 #include "ua/loop.h"
+#include "ua/security/security.h"
 #include "ua/stack.h"
 
 #include <stdlib.h>
@@ -72,11 +73,6 @@ static mw_status open_store(mw_server *server, mw_error *error) {
     return status;
 }
 
-static bool is_loopback(const char *address) {
-    return strcmp(address, "127.0.0.1") == 0 || strcmp(address, "::1") == 0 ||
-           strcmp(address, "localhost") == 0;
-}
-
 mw_status mw_server_listen(mw_server *server, mw_error *error) {
     if (!server)
         return mw_fail(error, MW_INVALID, "there is no server");
@@ -84,13 +80,7 @@ mw_status mw_server_listen(mw_server *server, mw_error *error) {
         return MW_OK;
     if (!server->loaded || !mw_server_enter(server))
         return mw_fail(error, MW_WRONG_STATE, "the server has no plant, or a batch is open");
-    mw_status status = MW_OK;
-    if (!is_loopback(server->address))
-        status = mw_fail(error, MW_NOT_SUPPORTED,
-                         "cannot listen on %s: there is no encryption, so only loopback is allowed",
-                         server->address);
-    if (status == MW_OK && !server->store)
-        status = open_store(server, error);
+    mw_status status = server->store ? MW_OK : open_store(server, error);
     if (status == MW_OK)
         status = mw_stack_listen(server, &server->url, error);
     mw_server_leave(server);
@@ -125,6 +115,7 @@ void mw_server_close(mw_server *server) {
     if (!server)
         return;
     mw_loop_join(server);
+    mw_security_stop(server);
     if (server->url && mw_server_enter(server)) {
         mw_journal_flush(server, true);
         mw_commands_cancel(server);
@@ -137,6 +128,7 @@ void mw_server_close(mw_server *server) {
         mw_machine_free(server->machines[i]);
     mw_journal_free(server->journal);
     mw_stack_close(server);
+    mw_security_free(server->security);
     mw_store_close(server->store);
     mw_loop_free(server->loop);
     free(server->machines);

@@ -1,15 +1,78 @@
 #include "ua/capabilities.h"
 
 #include "model/variant.h"
+#include "ua/content_filter.h"
+#include "ua/event_filter.h"
 
 #include <stdio.h>
 
+enum {
+    MAX_MESSAGE_BYTES = 4 << 20,
+    SMALLEST_CHUNK_BYTES = 8000, /* of 8192, less the headers */
+    MAX_BYTE_STRING_BYTES = 1 << 20
+};
+
+/* docs/limits.md lists these. */
 void mw_capabilities_configure(UA_ServerConfig *config) {
-    config->maxNodesPerWrite = 1000;
-    config->maxNodesPerMethodCall = 100;
+    config->tcpMaxMsgSize = MAX_MESSAGE_BYTES;
+    config->tcpMaxChunks = MAX_MESSAGE_BYTES / SMALLEST_CHUNK_BYTES + 1;
+    config->maxSessions = 100;
+    config->maxSecureChannels = 120; /* so that one too many can be told BadTooManySessions */
+    config->maxSubscriptions = 1000;
+    config->maxSubscriptionsPerSession = 100;
+    config->maxMonitoredItems = 500000;
+    config->maxMonitoredItemsPerSubscription = 100000;
+    config->maxPublishReqPerSession = 512;
+    config->maxRetransmissionQueueSize = 512;
     config->publishingIntervalLimits.min = 10;
     config->samplingIntervalLimits.min = 10;
     config->queueSizeLimits.max = 10000;
+    config->maxNodesPerRead = 10000;
+    config->maxNodesPerWrite = 1000;
+    config->maxNodesPerMethodCall = 100;
+    config->maxNodesPerBrowse = 2500;
+    config->maxNodesPerRegisterNodes = 10000;
+    config->maxNodesPerTranslateBrowsePathsToNodeIds = 10000;
+    config->maxMonitoredItemsPerCall = 10000;
+}
+
+/* The stack publishes the limits on operations, and deletes the nodes of these. */
+static UA_StatusCode publish_limits(mw_server *server) {
+    const UA_ServerConfig *config = UA_Server_getConfig(server->stack);
+#define LIMIT(name) UA_NS0ID_SERVER_SERVERCAPABILITIES_##name
+    const struct {
+        const char *name;
+        UA_UInt32 id, value;
+    } limits[] = {
+        {"MaxSessions", LIMIT(MAXSESSIONS), config->maxSessions},
+        {"MaxSubscriptions", LIMIT(MAXSUBSCRIPTIONS), config->maxSubscriptions},
+        {"MaxSubscriptionsPerSession", LIMIT(MAXSUBSCRIPTIONSPERSESSION),
+         config->maxSubscriptionsPerSession},
+        {"MaxMonitoredItems", LIMIT(MAXMONITOREDITEMS), config->maxMonitoredItems},
+        {"MaxMonitoredItemsPerSubscription", LIMIT(MAXMONITOREDITEMSPERSUBSCRIPTION),
+         config->maxMonitoredItemsPerSubscription},
+        {"MaxMonitoredItemsQueueSize", LIMIT(MAXMONITOREDITEMSQUEUESIZE),
+         config->queueSizeLimits.max},
+        {"MaxSelectClauseParameters", LIMIT(MAXSELECTCLAUSEPARAMETERS), MW_MAX_SELECT_CLAUSES},
+        {"MaxWhereClauseParameters", LIMIT(MAXWHERECLAUSEPARAMETERS), MW_MAX_FILTER_OPERANDS},
+        {"MaxByteStringLength", LIMIT(MAXBYTESTRINGLENGTH), MAX_BYTE_STRING_BYTES},
+    };
+#undef LIMIT
+    UA_StatusCode status = UA_STATUSCODE_GOOD;
+    for (size_t i = 0; i < MW_COUNT(limits); i++) {
+        UA_VariableAttributes attributes = UA_VariableAttributes_default;
+        attributes.value = mw_variant(&limits[i].value, MW_UA(UINT32));
+        attributes.dataType = MW_UA(UINT32)->typeId;
+        attributes.valueRank = UA_VALUERANK_SCALAR;
+        status |= UA_Server_addNode_begin(server->stack, UA_NODECLASS_VARIABLE,
+                                          UA_NODEID_NUMERIC(0, limits[i].id),
+                                          UA_NODEID_NUMERIC(0, UA_NS0ID_SERVER_SERVERCAPABILITIES),
+                                          UA_NODEID_NUMERIC(0, UA_NS0ID_HASPROPERTY),
+                                          (UA_QualifiedName){0, mw_string(limits[i].name)},
+                                          UA_NODEID_NUMERIC(0, UA_NS0ID_PROPERTYTYPE), &attributes,
+                                          MW_UA(VARIABLEATTRIBUTES), NULL, NULL);
+    }
+    return status;
 }
 
 static UA_Variant *profile_array(const mw_server *server) {
@@ -90,12 +153,13 @@ static UA_StatusCode add_metadata(mw_server *server, UA_UInt16 index,
 
 UA_StatusCode mw_capabilities_publish(mw_server *server) {
     UA_Variant_clear(profile_array(server));
+    mw_server_add_profile(server, MW_PROFILE_BASE "Transport/uatcp-uasc-uabinary");
     mw_server_add_profile(server, MW_PROFILE_BASE "Server/Methods");
     mw_server_add_profile(server, MW_PROFILE_BASE "Server/StandardEventSubscription");
     mw_server_add_profile(server, MW_PROFILE_BASE "Server/ComplexTypes2017");
 
     const UA_Node *namespaces = mw_model_standard(server->model, UA_NS0ID_SERVER_NAMESPACES);
-    UA_StatusCode status = UA_STATUSCODE_GOOD;
+    UA_StatusCode status = publish_limits(server);
     const mw_namespace_entry *entry = NULL;
     for (UA_UInt16 i = MW_NS_DI; (entry = mw_model_namespace(server->model, i)); i++)
         if ((entry->version || i == MW_NS_PLANT) &&

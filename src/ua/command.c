@@ -5,10 +5,12 @@
 #include "ua/codec.h"
 #include "ua/consent.h"
 #include "ua/journal.h"
+#include "ua/security/roles.h"
 #include "ua/signal.h"
 #include "ua/value.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 enum {
@@ -89,9 +91,12 @@ static mw_node *node_of(const mw_command *command) {
 
 static void conclude(mw_command *command, UA_StatusCode status, const char *why) {
     bool is_write = command->is_write;
-    mw_machine_log(command->machine, MW_LOG_INFO, "%s %s %s%s%s: %s%s%s",
-                   command->caller.user[0] ? command->caller.user : "anonymous",
-                   is_write ? "writes" : "calls", mw_command_path(command), is_write ? " = " : "",
+    mw_log_level level = status == UA_STATUSCODE_BADUSERACCESSDENIED      ? MW_LOG_WARNING
+                         : status == UA_STATUSCODE_GOOD && command->quiet ? MW_LOG_DEBUG
+                                                                          : MW_LOG_INFO;
+    mw_machine_log(command->machine, level, "%s %s %s%s%s: %s%s%s",
+                   mw_session_user(&command->caller), is_write ? "writes" : "calls",
+                   mw_command_path(command), is_write ? " = " : "",
                    is_write ? mw_describe(command->inputs).text : "", UA_StatusCode_name(status),
                    why, command->reply ? "" : " (after the client was told BadTimeout)");
     const mw_node *node = node_of(command);
@@ -182,12 +187,25 @@ static mw_command *start(mw_node *node, const UA_Variant *inputs, size_t count,
     return command;
 }
 
+/* Concludes a command that the caller's role does not allow. */
+static bool denied(mw_command *command, const mw_node *node) {
+    mw_user_role needed = mw_role_needed(node);
+    if (command->caller.role >= needed)
+        return false;
+    char why[40];
+    snprintf(why, sizeof why, ": it takes an %s", mw_role_names[needed]);
+    conclude(command, UA_STATUSCODE_BADUSERACCESSDENIED, why);
+    return true;
+}
+
 void mw_command_write(mw_node *variable, const UA_Variant *value, const mw_session *caller,
                       mw_reply reply, void *context) {
     mw_command *command = start(variable, value, 1, caller, reply, context);
     if (!command)
         return;
     command->is_write = true;
+    if ((variable->roles & MW_WRITABLE) && denied(command, variable))
+        return;
     UA_StatusCode status = variable->roles & MW_WRITABLE ? mw_node_check(variable, value, command)
                                                          : UA_STATUSCODE_BADNOTWRITABLE;
     if (status != UA_STATUSCODE_GOOD)
@@ -247,8 +265,9 @@ static UA_StatusCode check_call(mw_command *command, mw_node *method) {
 void mw_command_call(mw_node *method, const UA_Variant *inputs, size_t input_count,
                      const mw_session *caller, mw_reply reply, void *context) {
     mw_command *command = start(method, inputs, input_count, caller, reply, context);
-    if (!command)
+    if (!command || denied(command, method))
         return;
+    command->quiet = method->method && method->method->quiet;
     UA_StatusCode status = check_call(command, method);
     if (status != UA_STATUSCODE_GOOD)
         conclude(command, status, "");

@@ -29,6 +29,7 @@ struct mw_command {
     mw_reply reply; /* NULL once it has been used */
     void *reply_context;
     mw_status answer;
+    bool quiet;
     int64_t deadline_ms;
     mw_command *next, **link;
 };

@@ -36,7 +36,8 @@ struct mw_server {
     struct mw_loop *loop;
     struct mw_inbox *inbox;
     struct mw_journal *journal;
-    struct mw_history *history; /* NULL in a plant without machines */
+    struct mw_security *security; /* NULL until a plant is loaded */
+    struct mw_history *history;   /* NULL in a plant without machines */
     mw_command *open_commands;
     mw_hook *hooks[MW_HOOK_KINDS];
 

@@ -97,6 +97,17 @@ static UA_StatusCode check_write(const mw_server *server, const mw_node *node,
     return UA_STATUSCODE_GOOD;
 }
 
+/* For operations that do not become commands, which log themselves. */
+static void log_outcome(const request *self, const char *verb, const UA_NodeId *node,
+                        UA_StatusCode status) {
+    UA_String id = {0};
+    if (mw_log_wants(&self->server->logger, MW_LOG_INFO) && UA_NodeId_print(node, &id) == 0)
+        mw_log(&self->server->logger, MW_LOG_INFO, "%s %s %.*s: %s",
+               mw_session_user(&self->session), verb, (int)(id.length < 200 ? id.length : 200),
+               id.data, UA_StatusCode_name(status));
+    UA_String_clear(&id);
+}
+
 static void start_write(operation *self, const UA_WriteValue *write) {
     mw_server *server = self->request->server;
     mw_node *node = mw_node_by_id(server, &write->nodeId);
@@ -104,11 +115,13 @@ static void start_write(operation *self, const UA_WriteValue *write) {
     UA_Variant whole = {0};
     if (status == UA_STATUSCODE_GOOD && write->indexRange.length > 0 && (node->roles & MW_WRITABLE))
         status = merge_range(node, write, &whole);
-    if (status == UA_STATUSCODE_GOOD)
+    if (status == UA_STATUSCODE_GOOD) {
         mw_command_write(node, whole.type ? &whole : &write->value.value, &self->request->session,
                          reply_to_write, self);
-    else
+    } else {
+        log_outcome(self->request, "writes", &write->nodeId, status);
         reply_to_write(self, status, NULL);
+    }
     UA_Variant_clear(&whole);
 }
 
@@ -136,6 +149,7 @@ static void start_call(operation *self, const UA_CallMethodRequest *call) {
         mw_command_call(method, call->inputArguments, call->inputArgumentsSize, &whole->session,
                         reply_to_call, self);
     } else if (object) {
+        log_outcome(whole, "calls", &call->methodId, UA_STATUSCODE_BADMETHODINVALID);
         reply_to_call(self, UA_STATUSCODE_BADMETHODINVALID, NULL);
     } else {
         /* The methods of the Server object and of types are the stack's. */
@@ -148,6 +162,7 @@ static void start_call(operation *self, const UA_CallMethodRequest *call) {
             result->statusCode = UA_STATUSCODE_BADMETHODINVALID;
         else
             *result = UA_Server_callAs(whole->server->stack, &whole->session.id, call);
+        log_outcome(whole, "calls", &call->methodId, result->statusCode);
         release(whole);
     }
 }
@@ -216,6 +231,10 @@ static UA_Boolean take_request(UA_Server *stack, const UA_NodeId *session_id, vo
                                                  : unsupported_response(type);
     if (!response_type)
         return false;
+    const mw_server *server = config->context;
+    if (!is_write && !is_call)
+        mw_log(&server->logger, MW_LOG_WARNING, "%s sends %s: BadServiceUnsupported",
+               mw_session_user(session), type->typeName);
     size_t limit = is_write ? config->maxNodesPerWrite : config->maxNodesPerMethodCall;
     UA_ResponseHeader header = {.requestHandle = ((const UA_RequestHeader *)asked)->requestHandle};
     request *self = is_write || is_call ? malloc(sizeof *self + limit * sizeof(operation)) : NULL;

@@ -21,6 +21,12 @@ struct mw_session {
 };
 
 /* Replaces the stack's access control, which lets anybody add and delete nodes. */
-UA_StatusCode mw_sessions_configure(UA_ServerConfig *config);
+void mw_sessions_configure(UA_ServerConfig *config);
+
+/* Ends the Sessions whose certificate or user no longer counts, and updates the others' roles. */
+void mw_sessions_review(mw_server *server);
+
+/* For the log: the user's name, or "anonymous". */
+const char *mw_session_user(const mw_session *session);
 
 #endif

@@ -7,6 +7,7 @@
 #include "ua/condition.h"
 #include "ua/event_filter.h"
 #include "ua/loop.h"
+#include "ua/security/security.h"
 #include "ua/services.h"
 #include "ua/session.h"
 
@@ -82,11 +83,11 @@ mw_status mw_stack_open(mw_server *server, const mw_nodeset *added, size_t added
                         mw_error *error) {
     server->stack_logger = (UA_Logger){.log = log_from_stack, .context = &server->logger};
     UA_ServerConfig config = {.logging = &server->stack_logger, .context = server};
-    if (UA_ServerConfig_setMinimal(&config, 4840, NULL) != UA_STATUSCODE_GOOD ||
-        mw_sessions_configure(&config) != UA_STATUSCODE_GOOD)
+    if (UA_ServerConfig_setMinimal(&config, 4840, NULL) != UA_STATUSCODE_GOOD)
         return mw_fail(error, MW_NO_MEMORY, "cannot set up the OPC UA stack");
     identify(&config, server->name);
     config.readDataTypeDefinition = read_definition;
+    mw_sessions_configure(&config);
     mw_services_configure(&config);
     mw_event_filters_configure(&config);
     mw_capabilities_configure(&config);
@@ -136,20 +137,31 @@ static char *url_of(const char *address, int port) {
 }
 
 /* With port 0 the system has chosen. The stack then advertises both, the real one first. */
-static int settle_port(UA_ServerConfig *config, int asked) {
-    UA_ApplicationDescription *application = &config->applicationDescription;
+static int settle_port(const UA_ApplicationDescription *application, int asked) {
     UA_String host;
     UA_UInt16 port = 0;
-    if (asked != 0 || application->discoveryUrlsSize < 2 ||
+    if (asked != 0 || application->discoveryUrlsSize == 0 ||
         UA_parseEndpointUrl(&application->discoveryUrls[0], &host, &port, NULL))
         return asked;
-    UA_String_clear(&application->discoveryUrls[--application->discoveryUrlsSize]);
     return port;
+}
+
+/* The stack would tell clients the address that it was given, even 0.0.0.0. */
+static bool advertise(UA_ServerConfig *config, const char *url) {
+    UA_ApplicationDescription *application = &config->applicationDescription;
+    UA_String text = mw_string(url);
+    replace(&config->serverUrls[0], url);
+    UA_Array_delete(application->discoveryUrls, application->discoveryUrlsSize, MW_UA(STRING));
+    application->discoveryUrlsSize =
+        UA_Array_copy(&text, 1, (void **)&application->discoveryUrls, MW_UA(STRING)) ? 0 : 1;
+    return application->discoveryUrlsSize > 0;
 }
 
 mw_status mw_stack_listen(mw_server *server, char **url, mw_error *error) {
     UA_ServerConfig *config = UA_Server_getConfig(server->stack);
     mw_status status = probe_address(server, error);
+    if (status == MW_OK)
+        status = mw_security_start(server, error);
     if (status != MW_OK)
         return status;
     char *asked = url_of(server->address, server->port);
@@ -161,10 +173,11 @@ mw_status mw_stack_listen(mw_server *server, char **url, mw_error *error) {
         !mw_loop_watch(server->loop, UA_EventLoop_getDescriptor_POSIX(config->eventLoop)))
         return mw_fail(error, MW_NETWORK_FAILED, "cannot listen on %s, port %d: %s",
                        server->address, server->port, UA_StatusCode_name(started));
-    *url = url_of(server->address, settle_port(config, server->port));
-    if (!*url)
+    char room[256];
+    *url = url_of(mw_security_host(server, room),
+                  settle_port(&config->applicationDescription, server->port));
+    if (!*url || !advertise(config, *url))
         return mw_fail(error, MW_NO_MEMORY, "out of memory");
-    replace(&config->serverUrls[0], *url);
     return MW_OK;
 }
 

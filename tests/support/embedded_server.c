@@ -10,7 +10,9 @@ void embedded_server_reopen(embedded_server *self, const char *machines) {
     mw_server_close(self->server);
     self->server = mw_server_new();
     mw_error error = {.message = "cannot set up a server"};
-    char *plant = mw_text_format("server: {port: 0}\nmachines: %s", machines);
+    char *plant = mw_text_format(
+        "server: {port: 0}\nsecurity: {policies: [None], anonymous: engineer}\nmachines: %s",
+        machines);
     if (mw_server_set_data_folder(self->server, self->folder) != MW_OK ||
         mw_server_load_text(self->server, "plant", plant, &error) != MW_OK ||
         mw_server_listen(self->server, &error) != MW_OK) {

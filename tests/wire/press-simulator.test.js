@@ -12,7 +12,7 @@ import {
   press,
   responseOf,
 } from "./support/press.js";
-import { program, run, scratch, Server, until } from "./support/process.js";
+import { openUp, program, run, scratch, Server, until } from "./support/process.js";
 
 const near = (actual, expected, tolerance) =>
   assert.ok(Math.abs(actual - expected) <= tolerance, `${actual} is not near ${expected}`);
@@ -20,7 +20,7 @@ const near = (actual, expected, tolerance) =>
 async function start(t, edit) {
   const { stdout } = await run(["init", press.kind]);
   const plant = edit(stdout.replace(/^ {2}press\d*:/m, "  press:"));
-  const file = path.join(scratch(t, { "plant.yaml": plant }), "plant.yaml");
+  const file = path.join(scratch(t, { "plant.yaml": openUp(plant) }), "plant.yaml");
   return connect(
     t,
     await Server.start(t, program, ["serve", file, "--port", "0", "--speed", "100", "--seed", "1"]),

@@ -64,7 +64,7 @@ test("what init prints for every kind is a valid plant", async (t) => {
 test("the demo says how open it is, repeats its plant, and leaves nothing behind", async (t) => {
   const temporary = scratch(t);
   const server = await Server.start(t, program, ["demo", "--port", "0", "--copies", "2"], {
-    env: { ...process.env, TMPDIR: temporary },
+    env: { ...process.env, TMPDIR: temporary, XDG_CACHE_HOME: scratch(t) },
   });
   assert.match(server.url, /^opc\.tcp:\/\/127\.0\.0\.1:[1-9]/);
   await server.logged(/anonymous clients without encryption/);

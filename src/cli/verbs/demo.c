@@ -2,6 +2,7 @@
 
 #include "base/embedded.h"
 #include "base/text.h"
+#include "ua/security/security.h"
 
 #include <errno.h>
 #include <ftw.h>
@@ -15,6 +16,15 @@ extern const mw_embedded mw_embedded_plants[];
 static int remove_entry(const char *path, const struct stat *info, int kind, struct FTW *place) {
     (void)info, (void)kind, (void)place;
     return remove(path);
+}
+
+/* Making a key takes longer than the rest of a start, and clients would have to trust each anew. */
+static char *cache_folder(void) {
+    const char *cache = getenv("XDG_CACHE_HOME");
+    const char *home = getenv("HOME");
+    if (cache && *cache == '/')
+        return mw_text_format("%s/millwright/demo", cache);
+    return home && *home == '/' ? mw_text_format("%s/.cache/millwright/demo", home) : NULL;
 }
 
 static int serve(mw_plant *plant, const mw_arguments *arguments, unsigned copies,
@@ -33,8 +43,12 @@ static int serve(mw_plant *plant, const mw_arguments *arguments, unsigned copies
             "encryption.\nIts seed is %llu. %s Stop it with Ctrl+C.\n",
             (unsigned long long)plant->seed,
             mw_argument(arguments, "data") ? "It keeps its data."
-                                           : "Without --data it keeps nothing.");
-    return mw_plant_serve(plant, arguments);
+                                           : "Without --data it keeps only its certificate.");
+    char *cache = mw_argument(arguments, "data") ? NULL : cache_folder();
+    mw_security_open_for_demo(plant->server, cache);
+    status = mw_plant_serve(plant, arguments);
+    free(cache);
+    return status;
 }
 
 static int run(const mw_arguments *arguments) {

@@ -134,9 +134,21 @@ export class Server {
   }
 }
 
-/** A plant file from an object (JSON is YAML), for any free port. */
+/** Lets anybody do anything, and needs no key to be made. */
+export const OPEN = { policies: ["None"], anonymous: "engineer" };
+
+/** The text of a plant file, made open unless it has `security`. */
+export function openUp(text) {
+  return /^security:/m.test(text) ? text : `${text}\nsecurity: ${JSON.stringify(OPEN)}\n`;
+}
+
+/** A plant file from an object (JSON is YAML), for any free port. Open, unless it has `security`. */
 export function plantText(plant) {
-  return JSON.stringify({ ...plant, server: { port: 0, ...plant.server } }, null, 1);
+  return JSON.stringify(
+    { security: OPEN, ...plant, server: { port: 0, ...plant.server } },
+    null,
+    1,
+  );
 }
 
 async function startWith(t, command, argsFor, plant, files) {
@@ -160,7 +172,7 @@ export function drive(t, fixture, plant, { args = [], files } = {}) {
 /** examples/NAME.c with examples/NAME.yaml, on any free port. An example runs until it is killed. */
 export async function example(t, name) {
   const plant = fs.readFileSync(path.join(root, `examples/${name}.yaml`), "utf8");
-  const folder = scratch(t, { "plant.yaml": plant.replace("port: 4840", "port: 0") });
+  const folder = scratch(t, { "plant.yaml": openUp(plant.replace("port: 4840", "port: 0")) });
   const server = await Server.start(t, path.join(build, "examples", name), [
     path.join(folder, "plant.yaml"),
   ]);
@@ -169,7 +181,9 @@ export async function example(t, name) {
 }
 
 export function demo(t, ...args) {
-  return Server.start(t, program, ["demo", "--port", "0", ...args]);
+  return Server.start(t, program, ["demo", "--port", "0", ...args], {
+    env: { ...process.env, XDG_CACHE_HOME: path.join(build, "test-cache") },
+  });
 }
 
 /** millwright validate on a text or bytes, which it knows as plant.yaml. */
