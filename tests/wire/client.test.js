@@ -16,7 +16,7 @@ test("watch needs no option for the demo, and ends after --count", async (t) => 
   for (const line of printed) assert.match(line, /^\d{4}-\d\d-\d\dT[\d:.]{12}Z .* \w+Type /);
   await verbs.fails(
     1,
-    /no encrypted connection.*--security none/,
+    /is not trusted/,
     "watch",
     "--security",
     "encrypt",
