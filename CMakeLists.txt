@@ -26,7 +26,7 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(MW_LIBRARY_NEEDS REQUIRED IMPORTED_TARGET expat yaml-0.1 sqlite3 zlib uuid)
 pkg_check_modules(MW_PROGRAM_NEEDS REQUIRED IMPORTED_TARGET jansson libmodbus libmicrohttpd
-                  libmosquitto)
+                  libmosquitto libssl)
 include(cmake/Stack.cmake)
 include(cmake/Embed.cmake)
 include(cmake/Models.cmake)

@@ -62,6 +62,7 @@ int mw_plant_load(mw_plant *plant, const char *name, const char *text) {
         status = mw_fail(&error, MW_NO_MEMORY, "out of memory");
     } else if (document->root && (status == MW_OK || status == MW_BAD_PLANT)) {
         read_drivers(plant, document);
+        plant->mqtt = mw_mqtt_new(plant->server, mw_entry_get(document->root, "mqtt"));
         mw_status own =
             mw_document_report(document, &(mw_logger){print_mistake, NULL, MW_LOG_ERROR}, &error);
         status = own != MW_OK ? own : status;
@@ -152,7 +153,8 @@ int mw_plant_serve(mw_plant *plant, const mw_arguments *arguments) {
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
     mw_error error;
-    if (mw_server_listen(plant->server, &error) != MW_OK)
+    if (mw_server_listen(plant->server, &error) != MW_OK ||
+        mw_mqtt_start(plant->mqtt, &error) != MW_OK)
         return mw_complain(error.status == MW_BAD_PLANT ? MW_EXIT_USAGE : MW_EXIT_FAILED, "%s",
                            error.message);
     mw_log_level level = mw_argument(arguments, "verbose") ? MW_LOG_DEBUG : MW_LOG_INFO;
@@ -168,7 +170,9 @@ int mw_plant_serve(mw_plant *plant, const mw_arguments *arguments) {
 
 void mw_plant_close(mw_plant *plant) {
     mw_links_stop(plant->links);
+    mw_mqtt_stop(plant->mqtt);
     mw_server_close(plant->server);
+    mw_mqtt_free(plant->mqtt);
     mw_links_free(plant->links);
     mw_simulation_free(plant->simulation);
 }

@@ -4,6 +4,7 @@
 
 #include "cli/cli.h"
 #include "links/links.h"
+#include "mqtt/mqtt.h"
 #include "sim/simulation.h"
 
 typedef struct mw_plant {
@@ -14,6 +15,7 @@ typedef struct mw_plant {
     mw_server *server;
     mw_simulation *simulation;
     mw_links *links;
+    mw_mqtt *mqtt; /* NULL if the plant does not publish */
 } mw_plant;
 
 /* Each returns an exit status, and has printed the reason if that is not MW_EXIT_FINE. */

@@ -16,7 +16,7 @@ enum {
 };
 
 /* Top-level keys that the program reads. The library leaves them alone. */
-static const char *const program_keys[] = {"http"};
+static const char *const program_keys[] = {"http", "mqtt"};
 
 /* "plant.yaml" keeps its data in "plant.data" beside it. */
 static char *default_data_folder(const char *plant_path) {
