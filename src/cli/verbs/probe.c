@@ -1,0 +1,40 @@
+#include "cli/plant.h"
+
+#include <millwright/machine.h>
+
+static int probe(const mw_plant *plant, const char *key) {
+    const mw_machine *only = mw_machine_find(plant->server, key);
+    if (key && !only)
+        return mw_complain(MW_EXIT_USAGE, "the plant has no machine \"%s\"", key);
+    const mw_machine *machine = NULL;
+    size_t linked = 0;
+    bool fine = true;
+    for (size_t i = 0; (machine = mw_machine_at(plant->server, i)); i++) {
+        mw_link_health health;
+        if ((only && machine != only) || !mw_links_health(plant->links, machine, &health))
+            continue;
+        linked++;
+        fine &= mw_links_probe(plant->links, machine, stdout);
+    }
+    if (linked == 0)
+        return mw_complain(MW_EXIT_USAGE, "there is nothing to probe without the key \"link\"");
+    return fine ? MW_EXIT_FINE : MW_EXIT_FAILED;
+}
+
+static int run(const mw_arguments *arguments) {
+    mw_plant plant = {.speed = 1};
+    int status = mw_plant_load_file(&plant, arguments->operands[0]);
+    if (status == MW_EXIT_FINE)
+        status = probe(&plant, arguments->operand_count > 1 ? arguments->operands[1] : NULL);
+    mw_plant_close(&plant);
+    return status;
+}
+
+const mw_verb mw_probe_verb = {
+    .name = "probe",
+    .operands = "PLANT.yaml [MACHINE]",
+    .least_operands = 1,
+    .most_operands = 2,
+    .summary = "Read each tag of the links once, and print its address, raw words and value",
+    .run = run,
+};

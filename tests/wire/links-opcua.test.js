@@ -1,0 +1,232 @@
+// The link to a PLC's own OPC UA server, which node-opcua plays.
+import assert from "node:assert/strict";
+import { createHash, X509Certificate } from "node:crypto";
+import { once } from "node:events";
+import fs from "node:fs";
+import net from "node:net";
+import path from "node:path";
+import { test } from "node:test";
+import { connect, opcua, variant } from "./support/client.js";
+import { cutter } from "./support/cutter.js";
+import { startLinked, STATE } from "./support/plc.js";
+import {
+  afterwards,
+  root,
+  run,
+  scratch,
+  serve,
+  Server,
+  program,
+  until,
+} from "./support/process.js";
+
+const URI = "urn:example:plc";
+const SPEED = "saw/ProductSpeed/ActualValue";
+// prettier-ignore
+const TAGS = {
+  Speed: ["Float", 12.3], State: ["Byte", 2], Cuts: ["UInt16", 65535], Jam: ["Boolean", false],
+  NextLength: ["Double", 0], SampleLength: ["Int16", 300], Line: ["String", "Línea 2"],
+  CutNow: ["Boolean", false], CutResult: ["Int32", 0], Blade: ["Boolean", false],
+  Curve: ["Double", [1, 2]],
+};
+
+/** Stands between the link and the PLC, so that the cable can be pulled. */
+async function startCable(t, port) {
+  const sockets = new Set();
+  const cable = { state: "plugged" };
+  const server = net.createServer((near) => {
+    if (cable.state === "pulled") return near.destroy();
+    const far = net.connect(port, "127.0.0.1");
+    for (const [from, to] of [[near, far], [far, near]]) {
+      sockets.add(from.setNoDelay().on("error", () => {}).on("close", () => to.destroy()));
+      from.on("data", (bytes) => cable.state === "silent" || to.write(bytes));
+    } // prettier-ignore
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  cable.set = (state) => {
+    cable.state = state;
+    if (state !== "silent") for (const socket of sockets) socket.destroy();
+  };
+  afterwards(t, () => (cable.set("pulled"), server.close()));
+  return Object.assign(cable, { url: `opc.tcp://127.0.0.1:${server.address().port}` });
+}
+
+async function startPlc(t) {
+  const folder = scratch(t);
+  const manager = new opcua.OPCUACertificateManager({
+    rootFolder: path.join(folder, "server"),
+    automaticallyAcceptUnknownCertificate: true,
+  });
+  const server = new opcua.OPCUAServer({
+    host: "127.0.0.1",
+    hostname: "127.0.0.1",
+    port: 0,
+    serverCertificateManager: manager,
+    userCertificateManager: manager,
+    securityModes: [opcua.MessageSecurityMode.None, opcua.MessageSecurityMode.SignAndEncrypt],
+    securityPolicies: [opcua.SecurityPolicy.None, opcua.SecurityPolicy.Basic256Sha256],
+    userManager: { isValidUser: (name, password) => name === "ada" && password === "secret" },
+    serverCapabilities: { operationLimits: { maxNodesPerRead: 4, maxMonitoredItemsPerCall: 4 } },
+  });
+  await server.start();
+  afterwards(t, () => server.shutdown(0));
+  const space = server.engine.addressSpace;
+  space.registerNamespace("urn:example:other");
+  const namespace = space.registerNamespace(URI);
+  const nodes = {};
+  const plc = {
+    server,
+    /** Gets each write, and may give a status to refuse it with. */
+    onWrite: () => {},
+    get: (name) => nodes[name].readValue().value.value,
+    set(name, value, status = "Good", time = new Date()) {
+      const dataType = opcua.DataType[nodes[name].dataType.value];
+      nodes[name].setValueFromSource(variant(dataType, value), opcua.StatusCodes[status], time);
+    },
+    add(name, dataType, value) {
+      const node = (nodes[name] = namespace.addVariable({
+        organizedBy: space.rootFolder.objects,
+        nodeId: `s=Saw.${name}`,
+        browseName: name,
+        dataType,
+        valueRank: Array.isArray(value) ? 1 : -1,
+      }));
+      plc.set(name, value);
+      const write = node.writeValue.bind(node);
+      node.writeValue = (context, written, range, done) => {
+        const refusal = plc.onWrite(name, written.value.value);
+        if (refusal) done(null, opcua.StatusCodes[refusal]);
+        else write(context, written, range, done);
+      };
+    },
+    thumbprint: createHash("sha1")
+      .update(new X509Certificate(fs.readFileSync(server.certificateFile)).raw)
+      .digest("hex"),
+    cable: await startCable(t, server.endpoints[0].port),
+    clientFolder: path.join(folder, "client"),
+  };
+  for (const [name, [dataType, value]] of Object.entries(TAGS)) plc.add(name, dataType, value);
+  return plc;
+}
+
+async function startExample(t, plc) {
+  const login = [
+    `trust: ${plc.thumbprint}`,
+    `folder: ${plc.clientFolder}`,
+    "user: ada",
+    "password_file: plc.password",
+    "timeout_s: 60",
+    "answer_s: 30",
+  ];
+  const text = fs
+    .readFileSync(path.join(root, "examples/opcua-link.yaml"), "utf8")
+    .replace("opc.tcp://127.0.0.1:4841", [plc.cable.url, ...login].join("\n      "));
+  const file = path.join(
+    scratch(t, { "plant.yaml": text, "plc.password": "secret\n" }),
+    "plant.yaml",
+  );
+  const server = await Server.start(t, program, ["serve", file, "--port", "0"]);
+  await server.logged(/saw: connected to/);
+  return { file, server, client: await connect(t, server) };
+}
+
+test("the example, encrypted and logged in", async (t) => {
+  const plc = await startPlc(t);
+  const { file, client } = await startExample(t, plc);
+
+  await t.test("values come with their status and source time", async () => {
+    const [session] = Object.values(plc.server.engine._sessions);
+    assert.equal(session.channel.securityMode, opcua.MessageSecurityMode.SignAndEncrypt);
+    assert.equal(session.userIdentityToken.userName, "ada");
+    await client.becomes(SPEED, 12.3);
+    assert.deepEqual(await client.values("saw", "LineId", `${STATE}/CurrentState`), [
+      "Línea 2",
+      "Executing",
+    ]);
+    const time = new Date("2024-05-06T07:08:09.123Z");
+    plc.set("Speed", 14, "UncertainSensorNotAccurate", time);
+    await client.becomes(SPEED, "UncertainSensorNotAccurate");
+    const { value, sourceTimestamp } = await client.read(SPEED);
+    assert.deepEqual([value.value, sourceTimestamp.getTime()], [14, time.getTime()]);
+    plc.set("Speed", 0, "BadSensorFailure");
+    await client.becomes(SPEED, "BadSensorFailure");
+    plc.set("Speed", 15);
+    plc.set("Cuts", 1);
+    plc.set("Jam", true);
+    await client.becomes("saw/LastCut/Count", 2);
+    await client.becomes("saw/Alarms/BladeJam/ActiveState/Id", true);
+  });
+
+  await t.test("writes have the PLC's type, and its answer", async () => {
+    await until(() => plc.get("NextLength") === 250);
+    await client.set("saw/SampleCuttingLength", "Double", 400);
+    await client.set("saw/LineId", "String", "L7");
+    assert.deepEqual([plc.get("SampleLength"), plc.get("Line")], [400, "L7"]);
+    assert.equal(await client.write("saw/SampleCuttingLength", "Double", 32768), "BadOutOfRange");
+    plc.onWrite = () => "BadUserAccessDenied";
+    assert.equal(await client.write("saw/SampleCuttingLength", "Double", 5), "BadUserAccessDenied");
+    assert.equal(await client.value("saw/SampleCuttingLength"), 400);
+    for (const [result, status] of [[1, "Good"], [2, "BadInvalidState"]]) {
+      plc.onWrite = (name, on) => name === "CutNow" && plc.set("CutResult", on ? result : 0);
+      assert.equal((await client.call("saw/ManualCut")).status, status);
+      assert.equal(plc.get("CutNow"), false);
+    } // prettier-ignore
+  });
+
+  await t.test("it recovers from a pulled cable", async () => {
+    plc.cable.set("pulled");
+    await client.becomes(SPEED, "BadNoCommunication");
+    assert.equal(await client.value(`saw/${STATE}/CurrentState`), "NotAvailable");
+    plc.set("NextLength", 0);
+    plc.cable.set("plugged");
+    await client.becomes("saw/Alarms/LinkLost/ActiveState/Id", false);
+    assert.deepEqual([await client.value(SPEED), await client.value("saw/LastCut/Count")], [15, 2]);
+    await until(() => plc.get("NextLength") === 250);
+  });
+
+  await t.test("probe names each node", async () => {
+    const { status, stdout } = await run(["probe", file]);
+    assert.equal(status, 0, stdout);
+    assert.match(stdout, /ActualValue = 15 m\/min\n +ns=3;s=Saw.Speed: Good, float32 15\n/);
+  });
+
+  const open = { protocol: "opcua", url: plc.cable.url, security: "none", poll_ms: 50 };
+  const at = (name) => `nsu=${URI};s=Saw.${name}`;
+
+  await t.test("a wrong node spoils only its tag, and a silent PLC is noticed", async (t) => {
+    const { client } = await startLinked(t, { ...open, timeout_s: 2 }, [
+      { signal: "ProductSpeed", address: at("Speed") },
+      { signal: "SideClampClosed", address: at("Clamp") },
+      { signal: "IsPresent", address: at("Curve") },
+      { signal: "Reports/Cut", address: "ns=3;s=Saw.Blade" },
+    ]);
+    await client.becomes("m/ProductSpeed/ActualValue", 15);
+    await client.becomes("m/SideClampClosed", "BadNodeIdUnknown");
+    await client.becomes("m/IsPresent", "BadTypeMismatch");
+    plc.set("Blade", true);
+    await client.becomes("m/LastCut/Count", 1);
+    plc.add("Clamp", "Boolean", true);
+    await client.becomes("m/SideClampClosed", true);
+    plc.cable.set("silent");
+    await client.becomes("m/ProductSpeed/ActualValue", "BadNoCommunication");
+    plc.cable.set("plugged");
+    await client.becomes("m/ProductSpeed/ActualValue", 15);
+  });
+
+  await t.test("an unknown certificate or namespace keeps a link down, and is named", async (t) => {
+    const tags = [{ signal: "ProductSpeed", address: "Saw.Speed" }];
+    const machine = (serial_number, link) => ({
+      ...cutter,
+      serial_number,
+      link: { ...link, tags },
+    });
+    const machines = {
+      a: machine("1", { ...open, namespace: "urn:example:pcl" }),
+      b: machine("2", { ...open, namespace: URI, security: "encrypt", folder: "empty" }),
+    };
+    const server = await serve(t, { machines });
+    await server.logged(/a: .* lacks the namespace urn:example:pcl; it has: .*urn:example:plc/);
+    await server.logged(new RegExp(`b: .*trust: ${plc.thumbprint}`, "i"));
+    assert.doesNotMatch(server.log, /connected to/);
+  });
+});
