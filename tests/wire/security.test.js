@@ -8,6 +8,8 @@ import path from "node:path";
 import { test } from "node:test";
 import { connect, id, newClient, opcua, SERVER, variant } from "./support/client.js";
 import { cutter } from "./support/cutter.js";
+import { Datasets, STORAGE } from "./support/datasets.js";
+import { eventPage } from "./support/history.js";
 import {
   afterwards,
   demo,
@@ -317,6 +319,20 @@ test("an own certificate, and exceptions that the plant file asks for", async (t
     assert.match(stderr, RegExp(`^plant.yaml:\\d+: .*${message.source}`, "m"));
     assert.equal(status, 2);
   }
+});
+
+test("an observer gets files and history, and a file's chunks stay out of the log", async (t) => {
+  const server = await serveLocked(t, { policies: ["None"], anonymous: "observer" });
+  const client = await connect(t, server);
+  const datasets = new Datasets(client, "saw");
+  assert.ok((await datasets.download()).length > 0);
+  assert.match(await datasets.save("mine"), DENIED);
+  assert.deepEqual(await datasets.names(), []);
+  assert.match(await datasets.tryOpen("Write", STORAGE.production), DENIED);
+  assert.match((await eventPage(client, "saw", { end: Date.now(), count: 1 })).status, /^Good/);
+  await server.logged(/calls .*GenerateFileForRead: Good[^]*ForWrite: .*it takes an engineer/);
+  assert.doesNotMatch(server.log, /\/Read: Good/);
+  assert.doesNotMatch((await client.value(PROFILES)).join(), /Embedded/);
 });
 
 test("the demo is open, also on its secure endpoints, and keeps its certificate", async (t) => {

@@ -42,7 +42,7 @@ static mw_status take_password(const mw_arguments *arguments, mw_user *user, mw_
     mw_status status = file ? mw_file_read_text(file, MW_MAX_SECURITY_FILE_BYTES, &password, error)
                        : isatty(STDIN_FILENO) ? prompt(&password, error)
                                               : read_input(&password, error);
-    if (status == MW_OK) {
+    if (status == MW_OK && password) {
         password[strcspn(password, "\r\n")] = '\0';
         status = mw_user_set_password(user, password, error);
     }

@@ -60,7 +60,7 @@ static void read_identity(mw_server *server, mw_entry *settings) {
                       NULL),
         mw_entry_text(mw_entry_require(settings, "private_key", "the certificate's key file"),
                       NULL)};
-    if (!names[0] || !names[1])
+    if (!certificate || !names[0] || !names[1])
         return;
     mw_document *plant = settings->document;
     char *paths[] = {mw_path_beside(plant->name, names[0]), mw_path_beside(plant->name, names[1])};

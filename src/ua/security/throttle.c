@@ -53,10 +53,9 @@ static failures *make_room(mw_throttle *throttle, int64_t now_ms) {
 void mw_throttle_note(mw_throttle *throttle, const mw_claimant *who, bool accepted,
                       int64_t now_ms) {
     size_t at = index_of(throttle, who);
-    failures *entry = at < MW_COUNT(throttle->entries) ? &throttle->entries[at] : NULL;
-    if (!entry && accepted)
+    bool known = at < MW_COUNT(throttle->entries);
+    if (!known && accepted)
         return;
-    if (!entry)
-        entry = make_room(throttle, now_ms);
+    failures *entry = known ? &throttle->entries[at] : make_room(throttle, now_ms);
     *entry = (failures){*who, accepted ? 0 : recent(entry, now_ms) + 1, now_ms};
 }
