@@ -169,8 +169,12 @@ mw_status mw_credentials_configure(const mw_client_settings *settings, mw_endpoi
         status = folder ? check_server(settings, folder, choice.endpoint, logger, error)
                         : mw_fail(error, MW_INVALID, "no home folder for certificates; use %s",
                                   mw_client_hint_at(settings, "folder", "DIR").text);
-        if (status == MW_OK)
+        /* Issuers may follow the certificate; the stack compares and signs it alone. */
+        UA_ByteString *chain = &config->endpoint.serverCertificate;
+        if (status == MW_OK) {
+            chain->length = 4 + ((size_t)chain->data[2] << 8 | chain->data[3]);
             status = present_client(settings, folder, logger, config, own, error);
+        }
         free(folder);
     }
     if (status == MW_OK)
