@@ -4,8 +4,17 @@ import globals from "globals";
 export default [
   { ignores: ["build*/"] },
   js.configs.recommended,
+  { rules: { eqeqeq: "error", "prefer-const": "error" } },
+  { ignores: ["web/**"], languageOptions: { globals: globals.node } },
   {
-    languageOptions: { globals: globals.node },
-    rules: { eqeqeq: "error", "prefer-const": "error" },
+    files: ["web/**/*.js"],
+    languageOptions: { globals: globals.browser },
+    rules: {
+      // Users' text must stay text.
+      "no-restricted-properties": [
+        "error",
+        ...["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) => ({ property })),
+      ],
+    },
   },
 ];

@@ -13,14 +13,15 @@ files() {
 
 if [ "$1" = --format ]; then
   files '*.c' '*.h' | xargs clang-format -i
-  files '*.js' '*.css' '*.html' | xargs npx prettier --log-level warn --write
+  files '*.js' '*.ts' '*.css' '*.html' | xargs npx prettier --log-level warn --write
   exit
 fi
 
-echo "== clang-format, prettier, eslint, shellcheck, flake8, mypy"
+echo "== clang-format, prettier, eslint, tsc, shellcheck, flake8, mypy"
 files '*.c' '*.h' | xargs clang-format --dry-run --Werror
-files '*.js' '*.css' '*.html' | xargs npx prettier --log-level warn --check
+files '*.js' '*.ts' '*.css' '*.html' | xargs npx prettier --log-level warn --check
 npx eslint --max-warnings 0 .
+npx tsc
 files '*.sh' .ci/run | xargs shellcheck --external-sources
 files '*.py' | xargs -r flake8 --max-line-length 100
 files '*.py' ':!tests' | xargs -r mypy --strict

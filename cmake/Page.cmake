@@ -1,0 +1,10 @@
+# Puts the files of web/, and uPlot from deps/uplot.sh, into the program.
+execute_process(COMMAND "${PROJECT_SOURCE_DIR}/deps/uplot.sh" RESULT_VARIABLE failed
+                OUTPUT_VARIABLE uplot OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(failed)
+  message(FATAL_ERROR "Could not get uPlot; see above.")
+endif()
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS deps/uplot.sh "${uplot}/uplot.js")
+file(GLOB page_files CONFIGURE_DEPENDS web/*.html web/*.css web/*.js web/*.svg)
+mw_embed(mw_program mw_embedded_page
+         FILES ${page_files} "${uplot}/uplot.js" "${uplot}/uplot.css" "${uplot}/uplot-license.txt")
