@@ -1,6 +1,7 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.21)
 project(Millwright VERSION 0.1.0 LANGUAGES C)
 
+option(MW_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})
 option(MW_TESTS "Build the tests, their fixtures and the benchmarks" OFF)
 option(MW_WERROR "Treat warnings as errors" OFF)
 set(MW_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
@@ -9,14 +10,16 @@ set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-if(NOT CMAKE_BUILD_TYPE)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
-set(CMAKE_C_FLAGS_RELEASE "-O2 -g1 -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2 -fstack-protector-strong")
+set(CMAKE_C_FLAGS_RELEASE "-O2 -g -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2 -fstack-protector-strong")
 set(CMAKE_C_FLAGS_DEBUG "-Og -g")
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
                     $<$<BOOL:${MW_WERROR}>:-Werror>
                     $<$<C_COMPILER_ID:GNU>:-Wno-format-truncation>) # messages are cut on purpose
+add_compile_options("-ffile-prefix-map=${PROJECT_SOURCE_DIR}=.")
+add_link_options(LINKER:--as-needed,-z,relro,-z,now)
 if(MW_SANITIZE)
   add_compile_options(-fsanitize=${MW_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${MW_SANITIZE})
@@ -24,9 +27,8 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(MW_LIBRARY_NEEDS REQUIRED IMPORTED_TARGET expat yaml-0.1 sqlite3 zlib uuid)
-pkg_check_modules(MW_PROGRAM_NEEDS REQUIRED IMPORTED_TARGET jansson libmodbus libmicrohttpd
-                  libmosquitto libssl)
+set(MW_LIBRARY_MODULES libcrypto expat yaml-0.1 sqlite3 zlib uuid)
+pkg_check_modules(MW_LIBRARY_NEEDS REQUIRED IMPORTED_TARGET ${MW_LIBRARY_MODULES})
 include(cmake/Stack.cmake)
 include(cmake/Embed.cmake)
 include(cmake/Models.cmake)
@@ -49,20 +51,27 @@ target_compile_definitions(mw_inside INTERFACE _GNU_SOURCE MW_VERSION_TEXT="${PR
 target_link_libraries(mw_inside INTERFACE mw_stack PkgConfig::MW_LIBRARY_NEEDS)
 
 mw_sources(library_sources base blocks machines model plant server store ua)
-add_library(millwright STATIC ${library_sources})
-target_include_directories(millwright PUBLIC include)
-target_link_libraries(millwright PRIVATE mw_inside)
+add_library(mw_objects OBJECT ${library_sources})
+target_link_libraries(mw_objects PRIVATE mw_inside)
 file(GLOB migrations CONFIGURE_DEPENDS src/store/migrations/*.sql)
-mw_embed(millwright mw_embedded_migrations FILES ${migrations})
+mw_embed(mw_objects mw_embedded_migrations FILES ${migrations})
 file(GLOB nodesets "${MW_NODESETS}/*.xml")
-mw_embed(millwright mw_embedded_models COMPRESS
+mw_embed(mw_objects mw_embedded_models COMPRESS
          FILES ${nodesets} ${MW_OWN_MODELS} "${MW_NODESETS}/UNECE_to_OPCUA.csv")
+
+include(cmake/Libraries.cmake)
+if(NOT MW_PROGRAM)
+  return()
+endif()
+
+pkg_check_modules(MW_PROGRAM_NEEDS REQUIRED IMPORTED_TARGET jansson libmodbus libmicrohttpd
+                  libmosquitto libssl)
 
 # All of the program but main(), so that unit tests can link it.
 mw_sources(program_sources check cli client links mqtt sim table web)
 list(FILTER program_sources EXCLUDE REGEX "/cli/main\\.c$")
-add_library(mw_program STATIC ${program_sources})
-target_link_libraries(mw_program PUBLIC millwright mw_inside PkgConfig::MW_PROGRAM_NEEDS csv hpdf)
+add_library(mw_program STATIC ${program_sources} $<TARGET_OBJECTS:mw_objects>)
+target_link_libraries(mw_program PUBLIC mw_inside PkgConfig::MW_PROGRAM_NEEDS csv hpdf)
 file(GLOB templates CONFIGURE_DEPENDS src/cli/templates/*.yaml)
 mw_embed(mw_program mw_embedded_templates FILES ${templates})
 mw_embed(mw_program mw_embedded_plants FILES examples/demo.yaml)
@@ -71,6 +80,7 @@ add_executable(millwright_program src/cli/main.c)
 set_target_properties(millwright_program PROPERTIES OUTPUT_NAME millwright)
 target_link_libraries(millwright_program PRIVATE mw_program)
 
+include(cmake/Install.cmake)
 if(MW_TESTS)
   add_subdirectory(tests)
 endif()

@@ -6,18 +6,30 @@
 # docs/building.md has the rest. Each installs and gets what it needs.
 
 BUILD ?= build
+PREFIX ?= /usr/local
 SANITIZE ?=
 WERROR ?= OFF
 TARGETS ?= test_programs
 CONFIGURE = cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING -DMW_WERROR=$(WERROR) \
             -DMW_SANITIZE=$(SANITIZE) -DCMAKE_BUILD_TYPE=$(if $(SANITIZE),Debug,Release)
 
-.PHONY: all run test test-programs lint format bench test-durability soak fuzz test-threads clean
+.PHONY: all install package test-release record-release run test test-programs lint format bench test-durability soak fuzz test-threads clean
 
 all:
 	@deps/install-packages.sh build
 	@test -f $(BUILD)/build.ninja || $(CONFIGURE)
 	@cmake --build $(BUILD)
+
+install:
+	@deps/install-packages.sh build
+	@$(CONFIGURE) -DCMAKE_INSTALL_PREFIX='$(PREFIX)'
+	@cmake --build $(BUILD)
+	@DESTDIR='$(DESTDIR)' cmake --install $(BUILD)
+
+package:
+	@deps/install-packages.sh build package
+	@$(CONFIGURE) -DCMAKE_INSTALL_PREFIX=/usr
+	@cmake --build $(BUILD) --target package
 
 run: all
 	@exec $(BUILD)/millwright demo $(ARGS)
@@ -44,6 +56,14 @@ format: node_modules/.package-lock.json
 
 bench: test-programs node_modules/.package-lock.json
 	@for benchmark in bench/*$(ONLY)*.js; do MILLWRIGHT_BUILD=$(BUILD) node $$benchmark || exit; done
+
+test-release: test-programs node_modules/.package-lock.json package
+	@deps/install-packages.sh release
+	@node tests/wire/support/prepare.js && node --test --test-reporter=spec tests/release/*.test.js
+
+record-release: test-programs node_modules/.package-lock.json
+	@deps/install-packages.sh release
+	@node tests/wire/support/prepare.js && node tests/release/record.js
 
 test-durability:
 	@MILLWRIGHT_KILLS=1000 $(MAKE) --no-print-directory test ONLY=durability

@@ -12,9 +12,8 @@ endif()
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${MW_STACK}/LICENSE")
 set(MW_NODESETS "${MW_STACK}/nodesets")
 
-find_package(OpenSSL 3 REQUIRED)
 add_library(mw_stack STATIC IMPORTED)
 set_target_properties(mw_stack PROPERTIES
   IMPORTED_LOCATION "${MW_STACK}/lib/libopen62541.a"
   INTERFACE_INCLUDE_DIRECTORIES "${MW_STACK}/include"
-  INTERFACE_LINK_LIBRARIES "OpenSSL::Crypto;Threads::Threads;m")
+  INTERFACE_LINK_LIBRARIES "PkgConfig::MW_LIBRARY_NEEDS;Threads::Threads;m")

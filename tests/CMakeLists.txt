@@ -21,7 +21,7 @@ add_library(test_support STATIC EXCLUDE_FROM_ALL ${support})
 target_include_directories(test_support PUBLIC support)
 target_link_libraries(test_support PUBLIC mw_program)
 
-mw_programs(examples millwright) # with the public headers alone
+mw_programs(examples Millwright::millwright_static) # with the public headers alone
 mw_programs(tests/fixtures test_support)
 mw_programs(tests/unit test_support PkgConfig::CMOCKA)
 mw_programs(bench mw_program)

@@ -1,0 +1,20 @@
+# A project that uses Millwright: an installed one, or with GIT_URL one that it fetches.
+cmake_minimum_required(VERSION 3.21)
+project(Consumer C)
+
+if(GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(millwright GIT_REPOSITORY "${GIT_URL}" GIT_TAG "${GIT_TAG}")
+  FetchContent_MakeAvailable(millwright)
+else()
+  find_package(Millwright REQUIRED)
+endif()
+
+file(GLOB examples "${EXAMPLES}/*.c")
+foreach(source IN LISTS examples)
+  get_filename_component(name "${source}" NAME_WE)
+  add_executable(${name} "${source}")
+  target_link_libraries(${name} Millwright::millwright m)
+endforeach()
+add_executable(cutter_static "${EXAMPLES}/cutter.c")
+target_link_libraries(cutter_static Millwright::millwright_static)
