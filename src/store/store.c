@@ -276,7 +276,7 @@ mw_status mw_store_open(const char *folder, mw_store **result, mw_error *error) 
     store->folder = strdup(folder);
     /* SQLite may take a name that starts with "file:" for a URI. */
     store->path =
-        mw_text_format("%s%s/millwright.db", strncmp(folder, "file:", 5) ? "" : "./", folder);
+        mw_text_format("%s%s/" MW_STORE_FILE, strncmp(folder, "file:", 5) ? "" : "./", folder);
     mw_status status = store->folder && store->path ? claim_folder(store, error)
                                                     : mw_fail(error, MW_NO_MEMORY, "out of memory");
     if (status == MW_OK)

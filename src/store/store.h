@@ -6,6 +6,8 @@
 
 #include <sqlite3.h>
 
+#define MW_STORE_FILE "millwright.db"
+
 typedef struct mw_store mw_store;
 
 /* Creates or migrates. A folder that is in use, damaged or of a newer format is left as it is. */
