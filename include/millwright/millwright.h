@@ -2,7 +2,8 @@
  *
  * Rules for the whole library, unless a function says otherwise:
  *   - Any thread may call any function.
- *   - Handles belong to their server and stay valid until mw_server_close().
+ *   - Handles belong to their server and stay valid until mw_server_close(). Only an mw_job and an
+ *     mw_result are yours to free.
  *   - Text is UTF-8. Text passed in is copied; text handed out belongs to the handle it came from.
  *   - A NULL handle gives MW_INVALID or NULL, so a failed look-up is safe to pass on.
  *   - Enumerations may gain members in later releases.

@@ -117,8 +117,11 @@ mw_machine *mw_machinery_new(mw_server *server, mw_entry *entry, const mw_machin
         mw_server_fail(server, MW_BAD_PLANT, "the model %s lacks the type %s",
                        mw_model_namespace(server->model, plan->type_namespace)->uri, plan->type);
     mw_machine *machine = type ? mw_machine_new(server, entry->key, plan->kind, type, name) : NULL;
-    if (!machine)
+    mw_machine **specific = machine ? mw_node_allocate(machine->root, plan->size) : NULL;
+    if (!specific)
         return NULL;
+    *specific = machine;
+    machine->specific = specific;
     mw_node *identification = mw_node_child(machine->root, "Identification");
     identify(identification, entry, manufacturer, serial_number);
     mw_node_set_text(mw_node_child(identification, "DeviceClass"), plan->device_class);
@@ -130,8 +133,11 @@ mw_machine *mw_machinery_new(mw_server *server, mw_entry *entry, const mw_machin
     machine->mode =
         add_state(blocks, "MachineryOperationMode", "MachineryOperationModeStateMachineType");
     mw_messages_attach(machine->root, MW_MESSAGES_PLAIN);
-    if (plan->profile)
-        mw_server_add_profile(server, plan->profile);
+    for (size_t i = 0; i < MW_COUNT(plan->profiles) && plan->profiles[i]; i++) {
+        char uri[200];
+        snprintf(uri, sizeof uri, MW_PROFILE_BASE "%s", plan->profiles[i]);
+        mw_server_add_profile(server, uri);
+    }
     return machine;
 }
 

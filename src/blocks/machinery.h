@@ -10,7 +10,8 @@ typedef struct mw_machinery_plan {
     const char *type;
     const char *name_prefix; /* the browse name is <prefix>_<Manufacturer>_<SerialNumber> */
     const char *device_class;
-    const char *profile; /* for ServerProfileArray; may be NULL */
+    const char *profiles[10]; /* for ServerProfileArray, each after MW_PROFILE_BASE */
+    size_t size; /* of the machine's `specific` struct, which starts with its mw_machine * */
 } mw_machinery_plan;
 
 /* Makes the machine for an entry of "machines". Building blocks that its type does not declare are

@@ -4,7 +4,6 @@
 #include "blocks/extrusion_device.h"
 #include "blocks/measuring_device.h"
 #include "machines/kinds.h"
-#include "ua/capabilities.h"
 
 #include <millwright/calibrator.h>
 
@@ -71,14 +70,12 @@ void mw_calibrator_build(mw_server *server, mw_entry *entry) {
         .type = "Calibrator_InterfaceType",
         .name_prefix = "Calibrator",
         .device_class = "Calibrator",
-        .profile = MW_PROFILE_BASE "PlasticsRubber/Extrusion_v2/Calibrator/Server/Basic",
+        .profiles = {"PlasticsRubber/Extrusion_v2/Calibrator/Server/Basic"},
+        .size = sizeof(mw_calibrator),
     };
     mw_machine *machine = mw_extrusion_device_new(server, entry, &plan);
-    mw_calibrator *self = machine ? mw_node_allocate(machine->root, sizeof *self) : NULL;
-    if (!self)
+    if (!machine)
         return;
-    machine->specific = self;
-    self->machine = machine;
 
     add_devices(machine->root, entry, &position_z, 1);
     for (size_t i = 0; i < MW_COUNT(position_lists); i++)

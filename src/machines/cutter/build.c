@@ -5,7 +5,6 @@
 #include "blocks/monitored_parameter.h"
 #include "blocks/start_device.h"
 #include "machines/kinds.h"
-#include "ua/capabilities.h"
 
 #include <stdio.h>
 
@@ -127,15 +126,14 @@ void mw_cutter_build(mw_server *server, mw_entry *entry) {
         .type = "Cutter_InterfaceType",
         .name_prefix = "Cutter",
         .device_class = "Cutter",
-        .profile = MW_PROFILE_BASE "PlasticsRubber/Extrusion_v2/Cutter/Server/Basic",
+        .profiles = {"PlasticsRubber/Extrusion_v2/Cutter/Server/Basic"},
+        .size = sizeof(mw_cutter),
     };
     mw_machine *machine = mw_extrusion_device_new(server, entry, &plan);
-    mw_cutter *cutter = machine ? mw_node_allocate(machine->root, sizeof *cutter) : NULL;
-    if (!cutter)
+    if (!machine)
         return;
+    mw_cutter *cutter = machine->specific;
     mw_node *root = machine->root;
-    machine->specific = cutter;
-    cutter->machine = machine;
     cutter->event_type = mw_node_type(root, MW_NS_CUTTER, "CutEventType");
 
     mw_entry *speed = mw_entry_get(entry, "speed");

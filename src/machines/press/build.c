@@ -4,9 +4,6 @@
 #include "blocks/machine_tool.h"
 #include "blocks/machinery.h"
 #include "machines/kinds.h"
-#include "ua/capabilities.h"
-
-#define PROFILES MW_PROFILE_BASE "MetalForming/Server/"
 
 void mw_press_build(mw_server *server, mw_entry *entry) {
     static const mw_machinery_plan plan = {
@@ -15,23 +12,20 @@ void mw_press_build(mw_server *server, mw_entry *entry) {
         .type = "MachineToolType",
         .name_prefix = "Press",
         .device_class = "Press",
-        .profile = PROFILES "Basic",
+        .profiles = {"MetalForming/Server/Basic", "MetalForming/Server/Monitoring",
+                     "MetalForming/Server/Production", "MetalForming/Server/Tool"},
+        .size = sizeof(mw_press),
     };
     mw_machine *machine = mw_machinery_new(server, entry, &plan);
-    mw_press *press = machine ? mw_node_allocate(machine->root, sizeof *press) : NULL;
-    if (!press)
+    if (!machine)
         return;
-    machine->specific = press;
-    press->machine = machine;
+    mw_press *press = machine->specific;
     mw_machine_tool_add_notification(machine);
     mw_machine_tool_add_production(machine, entry);
     mw_press_add_units(press, mw_machine_tool_add_monitoring(machine), entry);
     mw_press_add_tools(press, entry);
     mw_press_add_cycles(press, entry);
     mw_press_add_jobs(press, entry);
-    mw_server_add_profile(server, PROFILES "Monitoring");
-    mw_server_add_profile(server, PROFILES "Production");
-    mw_server_add_profile(server, PROFILES "Tool");
 }
 
 mw_press *mw_press_find(mw_server *server, const char *key) {

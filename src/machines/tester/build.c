@@ -5,7 +5,6 @@
 #include "blocks/machinery.h"
 #include "machines/kinds.h"
 #include "model/data_type.h"
-#include "ua/capabilities.h"
 
 static bool find_types(mw_tester *tester) {
     const struct {
@@ -47,23 +46,18 @@ void mw_tester_build(mw_server *server, mw_entry *entry) {
         .type = "TextileTestingDeviceType",
         .name_prefix = "Tester",
         .device_class = "Textile testing device",
-        .profile = MW_PROFILE_BASE "TTD/Server/TextileTestingDevice",
-    };
-    static const char *const facets[] = {
-        MW_PROFILE_BASE "Machinery/Result/Server/SimpleResultTransfer",
-        MW_PROFILE_BASE "Machinery/Result/Server/ResultTransfer",
-        MW_PROFILE_BASE "Machinery/Result/Server/ResultTransferVariables",
-        MW_PROFILE_BASE "IA/Server/StatisticalData",
-        MW_PROFILE_BASE "MachineTool/Server/ErrorsAndAlerts",
-        MW_PROFILE_BASE "MachineTool/Server/Prognoses",
-        MW_PROFILE_BASE "MachineTool/PrognosesDynamicList",
+        .profiles = {"TTD/Server/TextileTestingDevice",
+                     "Machinery/Result/Server/SimpleResultTransfer",
+                     "Machinery/Result/Server/ResultTransfer",
+                     "Machinery/Result/Server/ResultTransferVariables", "IA/Server/StatisticalData",
+                     "MachineTool/Server/ErrorsAndAlerts", "MachineTool/Server/Prognoses",
+                     "MachineTool/PrognosesDynamicList"},
+        .size = sizeof(mw_tester),
     };
     mw_machine *machine = mw_machinery_new(server, entry, &plan);
-    mw_tester *tester = machine ? mw_node_allocate(machine->root, sizeof *tester) : NULL;
-    if (!tester)
+    if (!machine)
         return;
-    machine->specific = tester;
-    tester->machine = machine;
+    mw_tester *tester = machine->specific;
     if (!find_types(tester))
         return;
     mw_tester_add_configuration(tester, entry);
@@ -76,8 +70,6 @@ void mw_tester_build(mw_server *server, mw_entry *entry) {
         mw_results_attach(mw_node_child(machine->root, "MachineryBuildingBlocks/ResultManagement"),
                           mw_entry_get(entry, "results"),
                           mw_node_type(machine->root, MW_NS_TTD, "TTDResultReadyEventType"));
-    for (size_t i = 0; i < MW_COUNT(facets); i++)
-        mw_server_add_profile(server, facets[i]);
 }
 
 mw_tester *mw_tester_find(mw_server *server, const char *key) {

@@ -8,7 +8,6 @@
 #include "blocks/process_value.h"
 #include "machines/kinds.h"
 #include "model/data_type.h"
-#include "ua/capabilities.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -121,14 +120,13 @@ void mw_winder_build(mw_server *server, mw_entry *entry) {
         .type = "Winder_InterfaceType",
         .name_prefix = "Winder",
         .device_class = classes[device_class],
-        .profile = MW_PROFILE_BASE "PlasticsRubber/Winder/Server/Basic",
+        .profiles = {"PlasticsRubber/Winder/Server/Basic"},
+        .size = sizeof(mw_winder),
     };
     mw_machine *machine = mw_machinery_new(server, entry, &plan);
-    mw_winder *winder = machine ? mw_node_allocate(machine->root, sizeof *winder) : NULL;
-    if (!winder)
+    if (!machine)
         return;
-    machine->specific = winder;
-    winder->machine = machine;
+    mw_winder *winder = machine->specific;
     winder->unwinds = device_class == 1;
     winder->winding = mw_node_child(machine->root, "Winding");
     mw_messages_attach(machine->root, MW_MESSAGES_PLAIN);
