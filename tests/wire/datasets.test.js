@@ -9,6 +9,7 @@ import { cutter, product, startCutter } from "./support/cutter.js";
 import { Datasets, STORAGE } from "./support/datasets.js";
 import { readMany, walk } from "./support/instance.js";
 import { until } from "./support/process.js";
+import { logIn, Office, password, serveLocked } from "./support/security.js";
 
 const LENGTH = `${product(1)}/Length`;
 const SPEED = "saw/ProductSpeed";
@@ -333,6 +334,28 @@ test("a calibrator's dataset moves a controlled setpoint only through its handle
   await until(async () => (await machine.ask("commands")) !== "none");
   await machine.stop();
   assert.notEqual(await unanswered, "Good");
+});
+
+test("an observer may download, and logbook and dataset name the user who acts", async (t) => {
+  const [server, mes] = [await serveLocked(t), new Office(t).issue("mes")];
+  await server.verb("cert", "trust", mes.file);
+  await server.verb("user", "add", "ida", "--role", "observer");
+  await server.verb("user", "add", "eva", "--role", "engineer");
+  const as = async (name) => new Datasets(await logIn(t, server, mes, password(name)), "saw");
+  const [ida, eva] = [await as("ida"), await as("eva")];
+  const entries = await ida.client.events(
+    "saw",
+    ["13:User/13:Id"],
+    ofType(`ns=${NS.Plastics};i=1011`),
+  );
+  const file = await ida.download();
+  assert.equal(await ida.tryOpen("Write", STORAGE.production), "BadUserAccessDenied");
+  assert.equal(await ida.save("Mine"), "BadUserAccessDenied");
+  await eva.client.set(LENGTH, "Double", 5);
+  assert.equal(await eva.upload(file), "Good");
+  assert.equal(await eva.save("Mine"), "Good");
+  assert.deepEqual(await entries.first(3), Array(3).fill({ "User/Id": "eva" }));
+  assert.equal((await ida.list())[0].userName, "eva");
 });
 
 test("on a full disk nothing is loaded or saved, and the machine is set back", async (t) => {
