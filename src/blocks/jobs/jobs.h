@@ -32,11 +32,10 @@ typedef struct mw_job_record {
 /* A key of JobOrderParameters whose type is known. Those of OPC 40001-3 are known already. */
 typedef struct mw_job_key {
     const char *name;
-    UA_UInt16 type_namespace;
-    const char
-        *type; /* a structure's name; in namespace 0 also "String", "KeyValuePair" and such */
-    bool array, required;
     const char *alias; /* another spelling that is accepted; may be NULL */
+    const char *type;  /* a structure's name; in namespace 0 also "String" and such */
+    UA_UInt16 type_namespace;
+    bool array, required;
 } mw_job_key;
 
 /* What the kind adds. Every function may be NULL. */
