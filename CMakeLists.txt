@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(Millwright VERSION 0.1.0 LANGUAGES C)
+project(Millwright VERSION 1.0.0 LANGUAGES C)
 
 option(MW_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})
 option(MW_TESTS "Build the tests, their fixtures and the benchmarks" OFF)

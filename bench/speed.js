@@ -39,7 +39,7 @@ async function listVariables(url) {
   await client.close();
   const settled = (at) =>
     values[at].statusCode.isGood() && values[at].value.dataType === DataType.Double;
-  const doubles = all.filter((each, at) => settled(at) && /^(saw|cal)/.test(each.value));
+  const doubles = all.filter((each, at) => settled(at) && /^(saw|tank)/.test(each.value));
   fs.writeFileSync(file("ids"), all.map((each) => `${each.value}\n`).join(""));
   return Array.from(
     { length: 1000 },

@@ -1,6 +1,7 @@
 #include "cli/plant.h"
 
 #include "base/file.h"
+#include "cli/service_manager.h"
 #include "server/load.h"
 
 #include <millwright/machine.h>
@@ -163,8 +164,10 @@ int mw_plant_serve(mw_plant *plant, const mw_arguments *arguments) {
     int wait_ms = mw_simulation_advance(plant->simulation); /* the first client finds values */
     printf("ready %s\n", mw_server_url(plant->server));
     fflush(stdout);
+    mw_notify_service_manager("READY=1");
     while (!stop_asked && mw_server_step(plant->server, wait_ms, NULL) == MW_OK)
         wait_ms = mw_simulation_advance(plant->simulation);
+    mw_notify_service_manager("STOPPING=1");
     return stop_asked ? MW_EXIT_FINE : mw_complain(MW_EXIT_FAILED, "the server's loop has failed");
 }
 

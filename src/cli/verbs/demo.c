@@ -1,22 +1,17 @@
 #include "cli/plant.h"
 
 #include "base/embedded.h"
+#include "base/file.h"
 #include "base/text.h"
 #include "ua/security/security.h"
 
 #include <errno.h>
-#include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
 extern const mw_embedded mw_embedded_plants[];
-
-static int remove_entry(const char *path, const struct stat *info, int kind, struct FTW *place) {
-    (void)info, (void)kind, (void)place;
-    return remove(path);
-}
 
 /* Making a key takes longer than the rest of a start, and clients would have to trust each anew. */
 static char *cache_folder(void) {
@@ -73,7 +68,7 @@ static int run(const mw_arguments *arguments) {
     int status = serve(&plant, arguments, (unsigned)copies, data ? data : temporary);
     mw_plant_close(&plant);
     if (temporary)
-        nftw(temporary, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+        mw_folder_remove(temporary);
     free(temporary);
     return status;
 }

@@ -117,7 +117,7 @@ export class Server {
     const child = this.child;
     if (!child) return;
     this.child = undefined;
-    if (this.command === program) child.kill(signal);
+    if (path.basename(this.command) === "millwright") child.kill(signal);
     child.stdin.end(); // a driver ends with its input
     const timer = setTimeout(() => child.kill("SIGKILL"), PATIENCE_MS);
     const [status] = await this.closed;
@@ -170,12 +170,10 @@ export function drive(t, fixture, plant, { args = [], files } = {}) {
 }
 
 /** examples/NAME.c with examples/NAME.yaml, on any free port. An example runs until it is killed. */
-export async function example(t, name) {
+export async function example(t, name, command = path.join(build, "examples", name), options = {}) {
   const plant = fs.readFileSync(path.join(root, `examples/${name}.yaml`), "utf8");
   const folder = scratch(t, { "plant.yaml": openUp(plant.replace("port: 4840", "port: 0")) });
-  const server = await Server.start(t, path.join(build, "examples", name), [
-    path.join(folder, "plant.yaml"),
-  ]);
+  const server = await Server.start(t, command, [path.join(folder, "plant.yaml")], options);
   afterwards(t, () => server.kill());
   return server;
 }
