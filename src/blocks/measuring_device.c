@@ -13,7 +13,8 @@ mw_node *mw_measuring_device_attach(mw_node *object, mw_entry *entry, const mw_m
     mw_node_set_text(mw_node_child(object, "Id"), mw_node_path(object));
     mw_node_set_number(mw_node_allow(mw_node_child(object, "IsPresent"), MW_INPUT), 1);
     mw_configure_optional(object, "Name", mw_entry_get(entry, "name"));
-    mw_node_set_text(mw_node_find(object, "Position"), ""); /* mandatory in PositionZ */
+    /* Mandatory in PositionZ. */
+    mw_node_set_text(mw_node_find(object, "Position"), mw_node_name(object));
     mw_configure_optional(object, "Position", mw_entry_get(entry, "position"));
     mw_controlled_parameter_attach(object, entry, &analog);
     if (mw_entry_boolean(mw_entry_get(entry, "start_device"), false))
