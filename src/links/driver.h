@@ -41,11 +41,16 @@ typedef struct mw_link_driver {
     /* For a probe: lines on where the tag is, and on what the last poll found there. */
     void (*describe)(void *self, const mw_tag *tag, FILE *out);
 
+    /* May be NULL. The whole probe of a protocol without tags, after a connect. False for a fault.
+     */
+    bool (*probe)(void *self, FILE *out);
+
     /* May be NULL. Frees what is not in the arena, once the server is closed. */
     void (*free)(void *self);
 } mw_link_driver;
 
-extern const mw_link_driver mw_modbus_tcp_driver, mw_modbus_rtu_driver, mw_opcua_driver;
+extern const mw_link_driver mw_modbus_tcp_driver, mw_modbus_rtu_driver, mw_opcua_driver,
+    mw_folder_driver;
 
 struct mw_link {
     /* For drivers. */

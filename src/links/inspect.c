@@ -77,6 +77,8 @@ bool mw_links_probe(mw_links *links, const mw_machine *machine, FILE *out) {
         fine &= print_value(tag, out);
         link->driver->describe(link->self, tag, out);
     }
+    if (reached && link->driver->probe)
+        fine &= link->driver->probe(link->self, out);
     link->driver->disconnect(link->self);
     return fine;
 }
