@@ -75,6 +75,7 @@ target_link_libraries(mw_program PUBLIC mw_inside PkgConfig::MW_PROGRAM_NEEDS cs
 file(GLOB templates CONFIGURE_DEPENDS src/cli/templates/*.yaml)
 mw_embed(mw_program mw_embedded_templates FILES ${templates})
 mw_embed(mw_program mw_embedded_plants FILES examples/demo.yaml)
+include(cmake/Page.cmake)
 
 add_executable(millwright_program src/cli/main.c)
 set_target_properties(millwright_program PROPERTIES OUTPUT_NAME millwright)

@@ -1,5 +1,5 @@
 # make        builds build/millwright
-# make run    serves the demo plant (options go in ARGS)
+# make run    serves the demo plant and its page (options go in ARGS)
 # make test   runs all tests (or those whose file name contains ONLY)
 # make lint   runs the formatters, linters and type checkers
 # make format lets the formatters rewrite the files
@@ -32,7 +32,7 @@ package:
 	@cmake --build $(BUILD) --target package
 
 run: all
-	@exec $(BUILD)/millwright demo $(ARGS)
+	@exec $(BUILD)/millwright demo $(if $(findstring --http,$(ARGS)),,--http 8080) $(ARGS)
 
 test-programs:
 	@deps/install-packages.sh build test node

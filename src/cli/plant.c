@@ -53,7 +53,8 @@ int mw_plant_load(mw_plant *plant, const char *name, const char *text) {
     plant->server = mw_server_new();
     plant->simulation = mw_simulation_new(plant->server, plant->speed, plant->seed);
     plant->links = mw_links_new(plant->server, (mw_logger){print_mistake, NULL, MW_LOG_WARNING});
-    if (!plant->server || !plant->simulation || !plant->links)
+    plant->web = mw_web_new(plant->server, plant->simulation, plant->links);
+    if (!plant->server || !plant->web || !plant->simulation || !plant->links)
         return mw_complain(MW_EXIT_FAILED, "out of memory");
     mw_server_on_log(plant->server, MW_LOG_WARNING, print_mistake, NULL);
     mw_error error;
@@ -63,6 +64,8 @@ int mw_plant_load(mw_plant *plant, const char *name, const char *text) {
         status = mw_fail(&error, MW_NO_MEMORY, "out of memory");
     } else if (document->root && (status == MW_OK || status == MW_BAD_PLANT)) {
         read_drivers(plant, document);
+        if (document->root->kind == MW_ENTRY_MAP)
+            mw_web_read(plant->web, mw_entry_get(document->root, "http"));
         plant->mqtt = mw_mqtt_new(plant->server, mw_entry_get(document->root, "mqtt"));
         mw_status own =
             mw_document_report(document, &(mw_logger){print_mistake, NULL, MW_LOG_ERROR}, &error);
@@ -150,12 +153,17 @@ int mw_plant_serve(mw_plant *plant, const mw_arguments *arguments) {
     int status = apply_options(plant->server, arguments);
     if (status != MW_EXIT_FINE)
         return status;
+    double http_port = -1;
+    if (!mw_argument_whole(arguments, "http", 0, UINT16_MAX, &http_port))
+        return MW_EXIT_USAGE;
+    if (http_port >= 0)
+        mw_web_set_port(plant->web, (uint16_t)http_port);
     struct sigaction action = {.sa_handler = ask_to_stop};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
     mw_error error;
     if (mw_server_listen(plant->server, &error) != MW_OK ||
-        mw_mqtt_start(plant->mqtt, &error) != MW_OK)
+        mw_web_start(plant->web, &error) != MW_OK || mw_mqtt_start(plant->mqtt, &error) != MW_OK)
         return mw_complain(error.status == MW_BAD_PLANT ? MW_EXIT_USAGE : MW_EXIT_FAILED, "%s",
                            error.message);
     mw_log_level level = mw_argument(arguments, "verbose") ? MW_LOG_DEBUG : MW_LOG_INFO;
@@ -163,15 +171,20 @@ int mw_plant_serve(mw_plant *plant, const mw_arguments *arguments) {
         return mw_complain(MW_EXIT_FAILED, "%s", error.message);
     int wait_ms = mw_simulation_advance(plant->simulation); /* the first client finds values */
     printf("ready %s\n", mw_server_url(plant->server));
+    if (mw_web_url(plant->web))
+        printf("page %s\n", mw_web_url(plant->web));
     fflush(stdout);
     mw_notify_service_manager("READY=1");
-    while (!stop_asked && mw_server_step(plant->server, wait_ms, NULL) == MW_OK)
+    while (!stop_asked && mw_server_step(plant->server, wait_ms, NULL) == MW_OK) {
+        mw_web_serve(plant->web);
         wait_ms = mw_simulation_advance(plant->simulation);
+    }
     mw_notify_service_manager("STOPPING=1");
     return stop_asked ? MW_EXIT_FINE : mw_complain(MW_EXIT_FAILED, "the server's loop has failed");
 }
 
 void mw_plant_close(mw_plant *plant) {
+    mw_web_free(plant->web);
     mw_links_stop(plant->links);
     mw_mqtt_stop(plant->mqtt);
     mw_server_close(plant->server);

@@ -6,6 +6,7 @@
 #include "links/links.h"
 #include "mqtt/mqtt.h"
 #include "sim/simulation.h"
+#include "web/web.h"
 
 typedef struct mw_plant {
     /* Set by the verb. */
@@ -15,6 +16,7 @@ typedef struct mw_plant {
     mw_server *server;
     mw_simulation *simulation;
     mw_links *links;
+    mw_web *web;
     mw_mqtt *mqtt; /* NULL if the plant does not publish */
 } mw_plant;
 
@@ -24,8 +26,8 @@ typedef struct mw_plant {
 int mw_plant_load(mw_plant *plant, const char *name, const char *text);
 int mw_plant_load_file(mw_plant *plant, const char *path);
 
-/* Applies --port, --listen, --data and --verbose, prints the ready line, and serves until SIGINT or
- * SIGTERM. */
+/* Applies --port, --listen, --data, --http and --verbose, prints the ready line, and serves until
+ * SIGINT or SIGTERM. */
 int mw_plant_serve(mw_plant *plant, const mw_arguments *arguments);
 
 void mw_plant_close(mw_plant *plant);

@@ -84,6 +84,7 @@ const mw_verb mw_demo_verb = {
             {"speed", "X", "run simulated time X times as fast"},
             {"seed", "N", "make the run repeatable"},
             {"copies", "N", "repeat the plant N times"},
+            {"http", "PORT", "serve the page on this port (0 takes any free one)"},
             {"verbose", NULL, "log details, those of the OPC UA stack too"},
             {0},
         },

@@ -28,6 +28,7 @@ const mw_verb mw_serve_verb = {
             {"listen", "ADDRESS",
              "the address to listen on (default: as in the file, else 127.0.0.1)"},
             {"data", "DIR", "the data folder (default: as in the file, else PLANT.data)"},
+            {"http", "PORT", "serve the page on this port (default: as in the file, else not)"},
             {"speed", "X", "run simulated machines X times as fast"},
             {"seed", "N", "make simulated machines repeatable"},
             {"verbose", NULL, "log details, those of the OPC UA stack too"},
