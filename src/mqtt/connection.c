@@ -69,9 +69,10 @@ static void check(mw_mqtt_connection *self, int result) {
                                                        : mosquitto_strerror(result);
     SSL *tls = mosquitto_ssl_get(self->now.client);
     long verdict = tls ? SSL_get_verify_result(tls) : X509_V_OK;
-    if (verdict != X509_V_OK && !*self->now.detail)
-        cause = X509_verify_cert_error_string(verdict);
-    if (result == MQTT_RC_SESSION_TAKEN_OVER)
+    if (verdict != X509_V_OK)
+        fail(self, "its certificate is not accepted: %s; check \"ca_file\"",
+             X509_verify_cert_error_string(verdict));
+    else if (result == MQTT_RC_SESSION_TAKEN_OVER)
         fail(self, "another server has connected with the same \"publisher_id\"");
     else if (*self->now.detail)
         fail(self, "%s; check \"url\", \"ca_file\" and \"certificate\"", self->now.detail);

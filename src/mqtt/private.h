@@ -38,6 +38,7 @@ struct mw_mqtt {
     mw_timer *hurry;           /* runs while there is work */
     bool running;
     int64_t slice_end_ms, renewal_ms, save_ms;
+    int64_t left_off_ms; /* when a slice ended with work left; else 0 */
     bool status_due, metadata_due, save_failed;
 
     mw_mqtt_writer *writers;

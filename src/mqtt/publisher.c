@@ -8,6 +8,7 @@
 
 enum {
     SLICE_MS = 3,
+    MAX_SLICE_MS = 50,
     HURRY_MS = 5,
     LOOK_MS = 200, /* for news from the connection */
     SAVE_MS = 1000,
@@ -121,18 +122,25 @@ static bool send_metadata(mw_mqtt *self) {
 }
 
 /* Each part gets a slice of its own, so that a backlog of one does not hold up the others. */
-static bool in_slice(mw_mqtt *self, bool (*part)(mw_mqtt *self)) {
-    self->slice_end_ms = mw_monotonic_ms() + SLICE_MS;
+static bool in_slice(mw_mqtt *self, bool (*part)(mw_mqtt *self), int64_t slice_ms) {
+    self->slice_end_ms = mw_monotonic_ms() + slice_ms;
     return part(self);
 }
 
+/* A loop that comes round seldom, as on a slow disk, has to give more time when it does. */
+static int64_t slice_length_ms(const mw_mqtt *self) {
+    int64_t share_ms = self->left_off_ms ? (mw_monotonic_ms() - self->left_off_ms) / 2 : 0;
+    return share_ms < SLICE_MS ? SLICE_MS : share_ms > MAX_SLICE_MS ? MAX_SLICE_MS : share_ms;
+}
+
 static bool send_due(mw_mqtt *self) {
+    int64_t slice_ms = slice_length_ms(self);
     if (self->status_due)
         self->status_due = !mw_mqtt_send(
             self, mw_mqtt_status_message(&self->settings, UA_PUBSUBSTATE_OPERATIONAL));
-    bool more = self->metadata_due && in_slice(self, send_metadata);
-    more |= in_slice(self, mw_mqtt_send_values);
-    return in_slice(self, mw_mqtt_send_events) || more;
+    bool more = self->metadata_due && in_slice(self, send_metadata, slice_ms);
+    more |= in_slice(self, mw_mqtt_send_values, slice_ms);
+    return in_slice(self, mw_mqtt_send_events, slice_ms) || more;
 }
 
 /* Timers run just after the journal's commit, so no value goes out before it is stored. */
@@ -143,6 +151,7 @@ static void work(void *context) {
     look_at_connection(self);
     self->newest = newest_event(self);
     bool more = self->progress.health.connected && send_due(self);
+    self->left_off_ms = more ? mw_monotonic_ms() : 0;
     if (has_unsaved(self) && mw_monotonic_ms() >= self->save_ms)
         save(self);
     mw_timer_run(self->hurry, more);
