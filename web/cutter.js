@@ -21,7 +21,7 @@ function productRow(machine, path) {
     class: current ? "current" : !inUse && "quiet",
     cells: [
       id,
-      current ? "Cutting" : inUse ? "In turn" : "Not in use",
+      current ? "Cutting" : inUse ? "In turn" : "Unused",
       setting(machine, at("Length"), `Length of ${id}`),
       setting(machine, at("LengthCorrection"), `Length correction of ${id}`),
       inUse && progress(made / wanted, `Output of ${id}`),

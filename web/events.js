@@ -86,7 +86,7 @@ export class EventLog {
         h("time", {}, time(event.time_ms)),
         ...(withMachine ? [machine ? parts.machineLink(machine) : NOTHING] : []),
         h("span.badge", {}, whatOf(event)),
-        h("span.message", {}, messageOf(event)),
+        parts.message(messageOf(event)),
         user,
       ];
       return { key: event.fields.EventId, cells };

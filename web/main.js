@@ -86,7 +86,10 @@ function draw() {
   const content = needsLogin()
     ? h("p.empty", {}, "This plant needs a login.")
     : shown && view.draw(shown);
-  render(page, [topBar(), banner(), h("main", { key: location.hash, tabindex: -1 }, content)]);
+  render(page, [
+    h("div.fixed", {}, topBar(), banner()),
+    h("main", { key: location.hash, tabindex: -1 }, content),
+  ]);
 }
 
 async function load() {

@@ -112,6 +112,12 @@ export function machineLink(key) {
   return h("a", { href: `#/machines/${key}` }, key);
 }
 
+/** Text that may break after each slash of a browse path. @param {string | null} text */
+export function message(text) {
+  const pieces = (text ?? "").split(/(?<=\/)/).map((piece) => [piece, h("wbr")]);
+  return h("span.message", {}, pieces);
+}
+
 /** @param {Alarm[]} alarms @param {boolean} withMachine */
 export function alarmTable(alarms, withMachine) {
   const rows = alarms.map((alarm) => ({
@@ -126,9 +132,10 @@ export function alarmTable(alarms, withMachine) {
       ),
       h("time", {}, time(alarm.time_ms)),
       ...(withMachine ? [machineLink(alarm.machine)] : []),
-      h("span.message", {}, alarm.message),
-      h("span.quiet", {}, alarm.path.split("/").at(-1)),
-      alarm.severity,
+      [
+        message(alarm.message),
+        h("small", {}, `${alarm.path.split("/").at(-1)}, severity ${alarm.severity}`),
+      ],
       alarm.acknowledged
         ? h("span.quiet", {}, "Acknowledged")
         : h(
@@ -138,14 +145,7 @@ export function alarmTable(alarms, withMachine) {
           ),
     ],
   }));
-  const heads = [
-    "State",
-    "Since",
-    ...(withMachine ? ["Machine"] : []),
-    "Message",
-    "Alarm",
-    ">Severity",
-  ];
+  const heads = ["State", "Since", ...(withMachine ? ["Machine"] : []), "Message"];
   return table([...heads, "~Acknowledgement"], rows, "No alarms");
 }
 

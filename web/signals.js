@@ -2,8 +2,9 @@
 import { notify } from "./actions.js";
 import { session } from "./api.js";
 import { h } from "./dom.js";
+import { words } from "./format.js";
 import { setting } from "./gauge.js";
-import { panel, searchField, table } from "./parts.js";
+import { message, panel, searchField, table } from "./parts.js";
 
 const PAGE = 100;
 const NAMESPACE = 19;
@@ -40,9 +41,9 @@ export function signalPane() {
       const rows = found.slice(0, most).map((signal) => ({
         key: signal.path,
         cells: [
-          h("code", {}, h("span.quiet", {}, prefix), signal.path),
+          message(prefix + signal.path),
           h("div.clipped", {}, setting(machine, signal, signal.path)),
-          h("span.quiet", {}, signal.status ?? "Good"),
+          h("small", {}, words(signal.status ?? "Good")),
           h(
             "button",
             {

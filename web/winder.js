@@ -80,7 +80,7 @@ function drawRoll({ id, active, diameter }, x) {
     circle("roll", size),
     circle("core", core),
     label("strong", x, PATH.web + 5, id),
-    label("", x, PATH.height - 12, `⌀ ${withUnit(diameter)}`),
+    label("", x, PATH.height - 8, `⌀ ${withUnit(diameter)}`),
   );
   return { sketch, active, circle: [x, PATH.web, (PATH.roll * size) / full] };
 }
@@ -93,13 +93,13 @@ function drawStation(
 ) {
   const { actual, level } = measurement(machine, `${path}/${VALUE}`);
   const up = y < PATH.web;
-  const textY = up ? y - 44 : y + 40;
+  const textY = up ? y - 46 : y + 38;
   return h(
     "g",
     { class: level ?? (actual?.status && "unsure") },
     h("circle.roller", { cx: x, cy: y, r: PATH.roller }),
     label("quiet", x, textY, machine.nameOf(path)),
-    label("strong large", x, textY + 21, withUnit(actual)),
+    label("strong large", x, textY + 23, withUnit(actual)),
   );
 }
 
