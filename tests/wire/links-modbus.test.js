@@ -57,7 +57,7 @@ for (const [name, startPlc] of Object.entries({ TCP: tcpPlc, RTU: rtuPlc }))
       plc.set("holding", 30, "6148 6c6c");
       const { client } = await startLinked(t, { ...plc.link, address_base: 1 }, [
         { signal: "SideClampClosed", address: "10005" },
-        { signal: "WasteIndicator", address: "coil 8" },
+        { signal: "WasteIndicator", address: "coil\u00a08" },
         { signal: "ProductSpeed/AutomaticMonitoring", address: "holding 10.3" },
         { signal: "IsPresent", address: "holding 10.1" },
         { signal: "LineId", address: "40021", type: "string6" },

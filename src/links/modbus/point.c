@@ -7,6 +7,7 @@
 #include <string.h>
 
 #define DIGITS "0123456789"
+#define NO_BREAK_SPACE "\xC2\xA0" /* comes along from a PDF manual */
 
 static const char *const table_names[][3] = {
     [MW_COILS] = {"coil", "coils", "co"},
@@ -22,13 +23,13 @@ const char *mw_modbus_table_name(mw_modbus_table table) {
 /* "holding 100", "holding 0x64" or "holding 100.3". */
 static bool parse_named(const char *text, mw_point *point, unsigned long *number) {
     char name[32];
-    size_t length = strcspn(text, DIGITS ":");
+    size_t length = strcspn(text, DIGITS ":" NO_BREAK_SPACE);
     mw_text_copy(name, sizeof name, text, length);
     for (mw_modbus_table table = MW_COILS; table <= MW_INPUT_REGISTERS; table++)
         for (size_t i = 0; i < MW_COUNT(table_names[table]); i++)
             if (mw_text_is_alike(name, table_names[table][i]))
                 point->table = table;
-    const char *digits = text + length + strspn(text + length, ": ");
+    const char *digits = text + length + strspn(text + length, ": " NO_BREAK_SPACE);
     if (!point->table || !isdigit((unsigned char)*digits) || text[length - 1] == '-')
         return false;
     char *end = NULL;
