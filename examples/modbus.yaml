@@ -1,4 +1,5 @@
 # A cutter in front of a PLC that speaks Modbus TCP. docs/modbus.md walks through it.
+# Like any plant it starts locked: docs/security.md says how to let a client in.
 
 machines:
   saw:

@@ -1,4 +1,5 @@
 # A cutter in front of a PLC's own OPC UA server. docs/opcua-link.md walks through it.
+# Like any plant it starts locked: docs/security.md says how to let a client in.
 
 machines:
   saw:

@@ -81,10 +81,10 @@ typedef struct mw_tag {
     mw_signal *signal;
     double command;
     mw_alarm *alarm;
-    int severity;
     const char *message;
     const struct mw_report *report;
     mw_counter counter;
+    int severity; /* of an alarm */
     bool has_trigger, before_values;
 
     /* From here on the link's thread's. The last reading: */
@@ -98,9 +98,9 @@ typedef struct mw_tag {
     /* What the library held when it was last pushed to the source. */
     double pushed;
     char *pushed_text;
-    bool in_step;
     int64_t retry_ms;
     int64_t accepted_until_ms; /* while a client's write is on its way into the library */
+    bool in_step;
 
     bool commanding; /* a method's command may still stand at the source */
     bool faulty;

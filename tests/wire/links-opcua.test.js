@@ -8,7 +8,7 @@ import path from "node:path";
 import { test } from "node:test";
 import { connect, opcua, variant } from "./support/client.js";
 import { cutter } from "./support/cutter.js";
-import { startLinked, STATE } from "./support/plc.js";
+import { OPEN, startLinked, STATE } from "./support/plc.js";
 import {
   afterwards,
   root,
@@ -122,7 +122,7 @@ async function startExample(t, plc) {
     .readFileSync(path.join(root, "examples/opcua-link.yaml"), "utf8")
     .replace("opc.tcp://127.0.0.1:4841", [plc.cable.url, ...login].join("\n      "));
   const file = path.join(
-    scratch(t, { "plant.yaml": text, "plc.password": "secret\n" }),
+    scratch(t, { "plant.yaml": text + OPEN, "plc.password": "secret\n" }),
     "plant.yaml",
   );
   const server = await Server.start(t, program, ["serve", file, "--port", "0"]);

@@ -5,7 +5,7 @@ import path from "node:path";
 import { describe, test } from "node:test";
 import { connect } from "./support/client.js";
 import { cutter } from "./support/cutter.js";
-import { STATE, tcpPlc } from "./support/plc.js";
+import { OPEN, STATE, tcpPlc } from "./support/plc.js";
 import {
   plantText,
   program,
@@ -67,7 +67,7 @@ describe("tag lists", { concurrency: true }, () => {
       windows: Buffer.from(german, "latin1"),
     };
     const folders = Object.values(saved).map((bytes) =>
-      scratch(t, { "plant.yaml": plant, "modbus-tags.csv": bytes }),
+      scratch(t, { "plant.yaml": plant + OPEN, "modbus-tags.csv": bytes }),
     );
     const probes = await Promise.all(folders.map((cwd) => run(["probe", "plant.yaml"], { cwd })));
     assert.match(probes[0].stdout, /SampleCuttingLength = 300.5 mm/);

@@ -10,6 +10,9 @@ import { cutter } from "./cutter.js";
 import { afterwards, scratch, serve, until } from "./process.js";
 
 export const STATE = "MachineryBuildingBlocks/MachineryItemState";
+/** To append to an example, which is locked like any plant. */
+export const OPEN =
+  "security: {policies: [None], anonymous: operator}\nserver: {command_timeout_s: 60}\n";
 export const EXCEPTION = { function: 1, address: 2, value: 3, failure: 4, busy: 6, gateway: 11 };
 
 function withCrc(bytes) {
@@ -91,7 +94,7 @@ class Plc {
 }
 
 // Time-outs are long unless a test is about them, so that a loaded machine causes none.
-const usual = { address_base: 0, poll_ms: 10, timeout_s: 30, answer_s: 30 };
+const usual = { address_base: 0, poll_ms: 25, timeout_s: 60, answer_s: 60 };
 
 export async function tcpPlc(t) {
   const plc = new Plc();
@@ -142,7 +145,7 @@ export const gauge = (number) => `AdditionalMeasuringDevices/Value_${number}/Act
 export async function startLinked(t, link, tags, machine = cutter, files) {
   const server = await serve(
     t,
-    { machines: { m: { ...machine, link: { ...link, tags } } } },
+    { server: { command_timeout_s: 60 }, machines: { m: { ...machine, link: { ...link, tags } } } },
     { files },
   );
   await server.logged(/m: connected to/);
