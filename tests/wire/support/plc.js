@@ -25,9 +25,13 @@ function withCrc(bytes) {
 }
 
 class Plc {
-  tables = Object.fromEntries(
-    ["holding", "input", "coils", "discrete"].map((name) => [name, Buffer.alloc(0x20000)]),
-  );
+  // Few bits, since jsmodbus unpacks all of them for every request.
+  tables = {
+    holding: Buffer.alloc(0x20000),
+    input: Buffer.alloc(0x20000),
+    coils: Buffer.alloc(16),
+    discrete: Buffer.alloc(16),
+  };
   /** Each request: { code, start, count, hex }. For a single write, `count` is the value. */
   requests = [];
   /** Gets a request. May give an exception's code, "ignore", or a promise that holds the reply. */
