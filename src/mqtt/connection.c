@@ -20,7 +20,8 @@ enum {
     LAST_RETRY_MS = 10000,
     GREETING_MS = 20000, /* for the TLS handshake and the CONNACK */
     GOODBYE_MS = 1500,
-    JOIN_S = 2,
+    INTERRUPT = SIGURG, /* which is ignored by default, so that nobody misses it */
+    INTERRUPT_MS = 10,
     POLL_MS = 500,
     MAX_IN_FLIGHT = 100,
     MAX_PACKET_BYTES = 16 << 20
@@ -43,6 +44,7 @@ struct mw_mqtt_connection {
     bool has_thread;
     int wake;
     _Atomic int64_t goodbye_ms; /* when to give up; 0 until it is closed */
+    atomic_bool dialling;
     attempt now;
 
     pthread_mutex_t lock; /* for the rest */
@@ -206,11 +208,10 @@ static void dial(mw_mqtt_connection *self) {
     mosquitto_disconnect_v5_callback_set(client, on_disconnect);
     mosquitto_publish_v5_callback_set(client, on_publish);
     int result = mw_mqtt_client_prepare(client, settings, self->password);
-    /* Looking the name up and connecting can take minutes, and nothing else interrupts them. */
-    pthread_setcancelstate(PTHREAD_CANCEL_ENABLE, NULL);
+    self->dialling = true;
     if (result == MOSQ_ERR_SUCCESS)
         result = mosquitto_connect(client, settings->host, settings->port, settings->keep_alive_s);
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
+    self->dialling = false;
     check(self, result);
 }
 
@@ -262,7 +263,6 @@ static void rest(mw_mqtt_connection *self, int64_t most_ms) {
 
 static void *run(void *context) {
     mw_mqtt_connection *self = context;
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
     for (int64_t retry_ms = FIRST_RETRY_MS; !self->goodbye_ms;) {
         int64_t began_ms = mw_monotonic_ms();
         self->now = (attempt){.client = mosquitto_new(self->client_id, true, self)};
@@ -280,10 +280,17 @@ static void *run(void *context) {
     return NULL;
 }
 
+/* connect() waits for minutes for a host that is switched off, unless a signal interrupts it. */
+static void on_interrupt(int number) {
+    (void)number;
+}
+
 static bool start_thread(mw_mqtt_connection *self) {
+    sigaction(INTERRUPT, &(struct sigaction){.sa_handler = on_interrupt}, NULL);
     sigset_t blocked;
     sigset_t usual;
     sigfillset(&blocked);
+    sigdelset(&blocked, INTERRUPT);
     pthread_sigmask(SIG_SETMASK, &blocked, &usual);
     self->has_thread = pthread_create(&self->thread, NULL, run, self) == 0;
     pthread_sigmask(SIG_SETMASK, &usual, NULL);
@@ -343,12 +350,10 @@ void mw_mqtt_connection_close(mw_mqtt_connection *self) {
         return;
     self->goodbye_ms = mw_monotonic_ms() + GOODBYE_MS;
     eventfd_write(self->wake, 1);
-    struct timespec deadline;
-    clock_gettime(CLOCK_REALTIME, &deadline);
-    deadline.tv_sec += JOIN_S;
-    if (pthread_timedjoin_np(self->thread, NULL, &deadline) == ETIMEDOUT) {
-        pthread_cancel(self->thread);
-        pthread_join(self->thread, NULL);
+    while (pthread_tryjoin_np(self->thread, NULL) == EBUSY) {
+        if (self->dialling)
+            pthread_kill(self->thread, INTERRUPT);
+        poll(NULL, 0, INTERRUPT_MS);
     }
     self->has_thread = false;
 }
@@ -357,7 +362,6 @@ void mw_mqtt_connection_free(mw_mqtt_connection *self) {
     if (!self)
         return;
     mw_mqtt_connection_close(self);
-    mosquitto_destroy(self->now.client);
     mosquitto_lib_cleanup();
     if (self->password)
         explicit_bzero(self->password, strlen(self->password));

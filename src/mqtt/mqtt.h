@@ -18,7 +18,8 @@ mw_mqtt *mw_mqtt_new(mw_server *server, mw_entry *entry);
  * password or certificate that cannot be read is MW_BAD_PLANT. */
 mw_status mw_mqtt_start(mw_mqtt *mqtt, mw_error *error);
 
-/* Says goodbye to the broker, within about two seconds. Call before mw_server_close(). */
+/* Says goodbye to the broker, within about two seconds unless a name is being looked up. Call
+ * before mw_server_close(). */
 void mw_mqtt_stop(mw_mqtt *mqtt);
 
 /* Call after mw_server_close(). */

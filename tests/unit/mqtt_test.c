@@ -99,22 +99,52 @@ static void structures_of_a_model(void **state) {
     UA_delete(data, type);
 }
 
-static void health_without_a_broker(void **state) {
-    /* A port that is ours, and on which nobody listens. */
+/* A port of our own, on which nobody listens yet. */
+static int take_port(struct sockaddr_in *address) {
     int port = socket(AF_INET, SOCK_STREAM, 0);
-    struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
-    assert_int_equal(bind(port, (struct sockaddr *)&address, sizeof address), 0);
-    getsockname(port, (struct sockaddr *)&address, &(socklen_t){sizeof address});
+    *address = (struct sockaddr_in){.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    assert_int_equal(bind(port, (struct sockaddr *)address, sizeof *address), 0);
+    getsockname(port, (struct sockaddr *)address, &(socklen_t){sizeof *address});
+    return port;
+}
+
+static mw_mqtt *start_publisher(void **state, const struct sockaddr_in *address) {
     char text[80];
     snprintf(text, sizeof text, "{url: 'mqtt://127.0.0.1:%d', publisher_id: p}",
-             ntohs(address.sin_port));
+             ntohs(address->sin_port));
     mw_document *document = mw_document_parse("plant.yaml", text);
-    assert_int_equal(open_server(state), 0);
-    mw_server *server = server_of(state);
-    mw_mqtt *mqtt = mw_mqtt_new(server, document->root);
+    open_server(state);
+    mw_mqtt *mqtt = mw_mqtt_new(server_of(state), document->root);
     mw_document_free(document);
     assert_int_equal(mw_mqtt_start(mqtt, NULL), MW_OK);
+    return mqtt;
+}
 
+/* A listener whose queue is full is as silent as a host that is off. */
+static void stop_interrupts_connecting(void **state) {
+    struct sockaddr_in address;
+    int port = take_port(&address);
+    int first = socket(AF_INET, SOCK_STREAM, 0);
+    assert_int_equal(listen(port, 0), 0);
+    assert_int_equal(connect(first, (struct sockaddr *)&address, sizeof address), 0);
+    mw_mqtt *mqtt = start_publisher(state, &address);
+    for (int round = 0; round < 5; round++)
+        mw_server_step(server_of(state), 50, NULL);
+    mw_mqtt_stop(mqtt);
+    mw_mqtt_health health;
+    mw_mqtt_get_health(mqtt, &health);
+    assert_null(strstr(health.problem, "timed out"));
+    close_server(state);
+    mw_mqtt_free(mqtt);
+    close(first);
+    close(port);
+}
+
+static void health_without_a_broker(void **state) {
+    struct sockaddr_in address;
+    int port = take_port(&address);
+    mw_mqtt *mqtt = start_publisher(state, &address);
+    mw_server *server = server_of(state);
     for (int cut = 0; cut < 3; cut++)
         mw_cutter_report_cut(mw_cutter_find(server, "saw"), MW_CUT_MANUAL, 100);
     mw_mqtt_health health = {0};
@@ -139,7 +169,10 @@ int main(void) {
         cmocka_unit_test(declared_types),
         cmocka_unit_test(structures_of_a_model),
     };
-    const struct CMUnitTest health[] = {cmocka_unit_test(health_without_a_broker)};
+    const struct CMUnitTest connection[] = {
+        cmocka_unit_test(health_without_a_broker),
+        cmocka_unit_test(stop_interrupts_connecting),
+    };
     return cmocka_run_group_tests(encoding, open_server, close_server) +
-           cmocka_run_group_tests(health, NULL, NULL);
+           cmocka_run_group_tests(connection, NULL, NULL);
 }

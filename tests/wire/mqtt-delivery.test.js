@@ -47,15 +47,15 @@ function assertEveryCut(events) {
   );
 }
 
-test("MQTT delivery", { concurrency: true }, async (t) => {
+test("MQTT delivery", { concurrency: 4 }, async (t) => {
   await Promise.all([
+    t.test("TLS, passwords and client certificates", secured),
     t.test("a broker that is away at the start, and again later", brokerOutage),
     t.test("kill -9 with events that were sent and never arrived", killed),
     t.test("age spares unsent events, and takes them once they are sent", retentionWaits),
     t.test("a full history loses events, and says how many", retentionOverflows),
     t.test("an event that the broker refuses is not counted as sent", refused),
     t.test("an event past the broker's packet limit is reported, and holds up no other", oversize),
-    t.test("TLS, passwords and client certificates", secured),
   ]);
 });
 
@@ -246,6 +246,8 @@ async function secured(t) {
       { ...login, password_file: file("wrong") },
       /refuses the connection: Not authorized/,
     ),
+  ]);
+  await Promise.all([
     attempt(
       "stranger",
       "password",
@@ -256,6 +258,8 @@ async function secured(t) {
     attempt("misnamed", "misnamed", {}, /cannot connect.*host name verification failed/),
     attempt("anonymous", "mutual", {}, /cannot connect/),
     attempt("plain", "open", {}, /cannot connect/),
+  ]);
+  await Promise.all([
     unusable(
       { user: "line", password_variable: "NO_SUCH_VARIABLE" },
       /no password for the user line/,
