@@ -1,0 +1,72 @@
+/* What the parts of --observe share. */
+#ifndef MW_CHECK_OBSERVER_H
+#define MW_CHECK_OBSERVER_H
+
+#include "check/private.h"
+#include "client/subscription.h"
+
+/* An event, or a change of a variable, that waits for its counterpart. */
+typedef struct mw_sighting {
+    bool is_event, paired;
+    double count, signal; /* NaN where the rule has none */
+    int64_t at_ms;
+} mw_sighting;
+
+/* An object, one of whose variables is monitored. */
+typedef struct mw_watch {
+    mw_seen *node;
+    const struct mw_watch_kind *kind;
+    bool started;          /* the first value has come */
+    const UA_Node *state;  /* the last of a state machine */
+    double shown, counted; /* the last count in the variable, and in an event; NaN if none */
+    mw_sighting *sightings;
+    size_t sighting_count, sighting_capacity;
+} mw_watch;
+
+typedef struct mw_selected {
+    const char *path;
+    const mw_declaration *declared;
+    UA_SimpleAttributeOperand operand;
+} mw_selected;
+
+/* One monitored item, for the events of one type that our models know. */
+typedef struct mw_event_item {
+    const UA_Node *type;
+    mw_selected *fields;
+    size_t field_count, field_capacity;
+} mw_event_item;
+
+typedef struct mw_heard {
+    const mw_event_item *item;
+    UA_Variant values;
+    mw_seen *source; /* NULL if it is no node of a machine */
+    mw_seen *events; /* stands for this type in the source's machine */
+} mw_heard;
+
+struct mw_observer {
+    mw_check *check;
+    mw_event_item *items; /* their tags count from 0, and those of the watches follow */
+    size_t item_count;
+    mw_watch *watches;
+    size_t watch_count;
+    bool hears_events;
+    bool closing;       /* the time is over: what comes now only answers what came before */
+    json_t *job_states; /* the last of each job, by machine and id */
+};
+
+/* events.c */
+void mw_observer_subscribe_events(mw_observer *observer);
+void mw_observer_take_event(mw_observer *observer, const mw_event_item *item, UA_Variant values);
+UA_Variant mw_heard_field(const mw_heard *event, const char *path);
+
+/* watches.c */
+void mw_observer_subscribe_values(mw_observer *observer);
+void mw_watch_take(mw_observer *observer, mw_watch *watch, const UA_DataValue *value);
+void mw_observer_take_cut(mw_observer *observer, const mw_heard *event);
+void mw_observer_take_cycle(mw_observer *observer, const mw_heard *event);
+void mw_observer_take_model_change(mw_observer *observer, const mw_heard *event);
+
+/* Judges what has waited too long for its counterpart. True if something is still waiting. */
+bool mw_observer_expire(mw_observer *observer);
+
+#endif

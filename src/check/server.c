@@ -1,0 +1,84 @@
+/* What the Server object says about a machine's specification. */
+#include "check/private.h"
+
+#define PROFILE_BASE "http://opcfoundation.org/UA-Profile/"
+
+static void read_property(mw_check *check, const UA_NodeId *object, const char *name,
+                          UA_Variant *owned) {
+    UA_NodeId id;
+    UA_Variant_init(owned);
+    if (mw_client_child(check->client, object, name, &id, NULL) == MW_OK)
+        mw_check_read_attribute(check, &id, UA_ATTRIBUTEID_VALUE, owned);
+    else /* fails in its turn if the connection is lost */
+        mw_check_read_attribute(check, &UA_NODEID_NULL, UA_ATTRIBUTEID_VALUE, owned);
+    UA_NodeId_clear(&id);
+}
+
+/* It is named after the URI (OPC 10000-5, 6.3.14), but servers cut or change that name. */
+static const UA_NodeId *metadata_of(mw_check *check, const UA_BrowseResult *all, UA_UInt16 index) {
+    const char *uri = mw_model_namespace(check->model, index)->uri;
+    for (size_t i = 0; i < all->referencesSize; i++)
+        if (mw_string_is(&all->references[i].browseName.name, uri))
+            return &all->references[i].nodeId.nodeId;
+    for (size_t i = 0; i < all->referencesSize; i++) {
+        UA_Variant own;
+        read_property(check, &all->references[i].nodeId.nodeId, "NamespaceUri", &own);
+        UA_String text = mw_part_text(own, "");
+        bool found = mw_string_is(&text, uri);
+        UA_Variant_clear(&own);
+        if (found)
+            return &all->references[i].nodeId.nodeId;
+    }
+    return NULL;
+}
+
+static void judge_metadata(mw_seen *machine, const UA_BrowseResult *all) {
+    mw_check *check = machine->check;
+    const mw_namespace_entry *ours = mw_model_namespace(check->model, machine->specification.index);
+    const UA_NodeId *object = metadata_of(check, all, machine->specification.index);
+    if (!MW_JUDGE(machine, RULE_NAMESPACE_METADATA, object,
+                  MW_SAY("Server/Namespaces/%s", ours->uri), "no such object") ||
+        !ours->version)
+        return;
+    UA_Variant version;
+    read_property(check, object, "NamespaceVersion", &version);
+    UA_String text = mw_part_text(version, "");
+    MW_JUDGE(machine, RULE_NAMESPACE_VERSION, mw_string_is(&text, ours->version),
+             MW_SAY("\"%s\" for %s", ours->version, ours->uri), MW_SAY_VALUE(machine, version));
+    UA_Variant_clear(&version);
+}
+
+static void judge_profiles(mw_seen *machine, UA_Variant listed) {
+    const char *const *wanted = machine->specification.profiles;
+    bool found = false;
+    for (size_t i = 0; i < MW_COUNT(machine->specification.profiles) && wanted[i]; i++) {
+        mw_words start = mw_words_of(PROFILE_BASE "%s", wanted[i]);
+        for (size_t j = 0; j < listed.arrayLength; j++) {
+            UA_String uri = mw_part_text(mw_variant_item(&listed, j), "");
+            found |= strncmp(MW_SAY_STRING(uri), start.text, strlen(start.text)) == 0;
+        }
+    }
+    if (wanted[0])
+        MW_JUDGE(machine, RULE_SERVER_PROFILE, found, MW_SAY(PROFILE_BASE "%s", wanted[0]),
+                 MW_SAY("%zu other profiles in ServerProfileArray", listed.arrayLength));
+}
+
+void mw_judge_server(mw_check *check) {
+    const UA_NodeId namespaces = UA_NODEID_NUMERIC(0, UA_NS0ID_SERVER_NAMESPACES);
+    const UA_NodeId array =
+        UA_NODEID_NUMERIC(0, UA_NS0ID_SERVER_SERVERCAPABILITIES_SERVERPROFILEARRAY);
+    UA_BrowseDescription item =
+        mw_client_forward(&namespaces, UA_NS0ID_HIERARCHICALREFERENCES, UA_NODECLASS_OBJECT);
+    UA_BrowseResult *all = NULL;
+    UA_Variant profiles;
+    mw_check_read_attribute(check, &array, UA_ATTRIBUTEID_VALUE, &profiles);
+    if (check->status == MW_OK)
+        mw_check_goes_on(check, mw_client_browse(check->client, &item, 1, &all, &check->error));
+    for (size_t i = 0; all && i < check->machine_count; i++) {
+        judge_metadata(check->nodes[i], all);
+        judge_profiles(check->nodes[i], profiles);
+    }
+    if (all)
+        UA_BrowseResult_delete(all);
+    UA_Variant_clear(&profiles);
+}

@@ -1,0 +1,215 @@
+/* Variables that are monitored, and how their changes must agree with events. A variable is sampled
+ * and may skip values; events skip nothing. Either of a pair may come first. */
+#include "check/observer.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    PATIENCE_MS = 3000, /* for the counterpart */
+    QUEUE_SIZE = 1000
+};
+
+typedef struct mw_watch_kind {
+    mw_check_rule_id rule;
+    const char *path; /* of the variable, in the rule's subject */
+    void (*take)(mw_observer *observer, mw_watch *watch, UA_Variant value);
+    const char *count, *event; /* for messages; NULL if there are no events to agree with */
+} mw_watch_kind;
+
+static void take_state(mw_observer *observer, mw_watch *watch, UA_Variant value) {
+    const UA_Node *before = watch->state;
+    const UA_Node *now = watch->state = mw_seen_state(watch->node, value);
+    (void)observer;
+    if (before && now && before != now)
+        MW_JUDGE(watch->node, RULE_STATE_TRANSITION, mw_seen_may_move(watch->node, before, now),
+                 MW_SAY("a transition of %s", MW_SAY_NAME(watch->node->type)),
+                 MW_SAY("%s, then %s", MW_SAY_NAME(before), MW_SAY_NAME(now)));
+}
+
+static void sight(mw_observer *observer, mw_watch *watch, mw_sighting seen) {
+    seen.at_ms = mw_monotonic_ms();
+    for (size_t i = 0; i < watch->sighting_count; i++) {
+        mw_sighting *other = &watch->sightings[i];
+        if (other->is_event == seen.is_event || (!isnan(seen.count) && other->count != seen.count))
+            continue;
+        const mw_sighting *event = seen.is_event ? &seen : other;
+        const mw_sighting *change = seen.is_event ? other : &seen;
+        other->paired = seen.paired = true;
+        MW_JUDGE(
+            watch->node, watch->kind->rule,
+            !(fabs(event->signal - change->signal) > 1e-6 * fabs(event->signal)),
+            MW_SAY("AnalogSignal %g in cycle %.0f, as in its event", event->signal, seen.count),
+            MW_SAY("%g", change->signal));
+    }
+    /* Nothing is owed for what comes before the first value, or after the time. */
+    seen.paired |=
+        observer->closing || !watch->started || (seen.is_event && seen.count <= watch->shown);
+    if (!MW_GROW(watch->sightings, watch->sighting_capacity, watch->sighting_count))
+        mw_check_has_memory(observer->check, false);
+    else
+        watch->sightings[watch->sighting_count++] = seen;
+}
+
+static void take_count(mw_observer *observer, mw_watch *watch, double count, double signal) {
+    bool reset = !(count >= watch->shown);
+    for (size_t i = 0; i < watch->sighting_count; i++)
+        if (watch->sightings[i].is_event && (reset || watch->sightings[i].count <= count))
+            watch->sightings[i].paired = true;
+    if (count > watch->shown)
+        sight(observer, watch, (mw_sighting){.count = count, .signal = signal});
+    watch->shown = count;
+}
+
+static void take_total(mw_observer *observer, mw_watch *watch, UA_Variant value) {
+    take_count(observer, watch, mw_part_number(value, ""), NAN);
+}
+
+static void take_record(mw_observer *observer, mw_watch *watch, UA_Variant value) {
+    take_count(observer, watch, mw_part_number(value, "CycleCount"),
+               mw_part_number(value, "AnalogSignal"));
+}
+
+static void take_version(mw_observer *observer, mw_watch *watch, UA_Variant value) {
+    if (watch->started && value.type)
+        sight(observer, watch, (mw_sighting){.count = NAN, .signal = NAN});
+}
+
+static const mw_watch_kind kinds[] = {
+    {RULE_STATE_TRANSITION, "CurrentState/Id", take_state, NULL, NULL},
+    {RULE_CONTAINER_VERSION, "NodeVersion", take_version, "NodeVersion", "GeneralModelChangeEvent"},
+    {RULE_CUTTER_COUNT, "TotalOutput", take_total, "TotalOutput", "CutEvent"},
+    {RULE_PRESS_RECORD, "CyclicProcessValue", take_record, "CycleCount", "CyclicEvent"},
+};
+
+static const mw_watch_kind *kind_for(const mw_observer *observer, mw_seen *node) {
+    for (size_t i = 0; !node->same && !node->in_condition && i < MW_COUNT(kinds); i++) {
+        const mw_check_rule *rule = &mw_check_rules[kinds[i].rule];
+        if (node->judged[kinds[i].rule] || !mw_seen_at(node, kinds[i].path) ||
+            !mw_seen_is(node, rule->subject_namespace, rule->subject))
+            continue;
+        if (observer->hears_events || !kinds[i].event)
+            return &kinds[i];
+        mw_seen_skip(node, kinds[i].rule, "the server refused a subscription to events");
+    }
+    return NULL;
+}
+
+void mw_observer_subscribe_values(mw_observer *observer) {
+    mw_check *check = observer->check;
+    UA_MonitoredItemCreateRequest *items = calloc(check->count, sizeof *items);
+    UA_StatusCode *codes = calloc(check->count, sizeof *codes);
+    observer->watches = calloc(check->count, sizeof *observer->watches);
+    bool fine = items && codes && observer->watches;
+    for (size_t i = 0; fine && i < check->count; i++) {
+        mw_seen *node = check->nodes[i];
+        const mw_watch_kind *kind = kind_for(observer, node);
+        if (!kind)
+            continue;
+        items[observer->watch_count] = (UA_MonitoredItemCreateRequest){
+            .itemToMonitor = {*mw_seen_id(mw_seen_at(node, kind->path)), UA_ATTRIBUTEID_VALUE},
+            .monitoringMode = UA_MONITORINGMODE_REPORTING,
+            .requestedParameters = {.queueSize = QUEUE_SIZE, .discardOldest = true}};
+        node->watch = &observer->watches[observer->watch_count++];
+        *node->watch = (mw_watch){.node = node, .kind = kind, .shown = NAN, .counted = NAN};
+    }
+    if (mw_check_has_memory(check, fine))
+        mw_check_goes_on(check, mw_client_monitor(check->client, items, observer->watch_count,
+                                                  observer->item_count, codes, &check->error));
+    for (size_t i = 0; fine && i < observer->watch_count; i++)
+        if (observer->watches[i].kind && UA_StatusCode_isBad(codes[i]))
+            mw_seen_skip(observer->watches[i].node, observer->watches[i].kind->rule,
+                         MW_SAY("monitoring it gave %s", UA_StatusCode_name(codes[i])));
+    free(items);
+    free(codes);
+}
+
+void mw_watch_take(mw_observer *observer, mw_watch *watch, const UA_DataValue *value) {
+    watch->kind->take(observer, watch,
+                      UA_StatusCode_isBad(value->status) ? (UA_Variant){0} : value->value);
+    watch->started = true;
+}
+
+/* A counter may be reset, and a cut that is not of the product leaves it as it is. */
+static void take_counted(mw_observer *observer, mw_seen *node, mw_check_rule_id rule, double count,
+                         double signal) {
+    mw_watch *watch = node ? node->watch : NULL;
+    if (!watch || watch->kind->rule != rule || isnan(count))
+        return;
+    double before = watch->counted;
+    watch->counted = count;
+    if (!isnan(before))
+        MW_JUDGE(node, rule, count <= before + 1 && (count != before || rule == RULE_CUTTER_COUNT),
+                 MW_SAY("a %s with %s %.0f", watch->kind->event, watch->kind->count, before + 1),
+                 MW_SAY("%.0f after %.0f", count, before));
+    sight(observer, watch, (mw_sighting){.is_event = true, .count = count, .signal = signal});
+}
+
+void mw_observer_take_cut(mw_observer *observer, const mw_heard *event) {
+    UA_String id = mw_part_text(mw_heard_field(event, "CuttingProductId"), "");
+    mw_seen *products = mw_seen_at(event->events->machine, "CuttingProducts");
+    MW_EACH_SEEN (product, products) {
+        UA_String own = mw_seen_text(product, "Id");
+        if (id.length > 0 && UA_String_equal(&own, &id))
+            take_counted(observer, product, RULE_CUTTER_COUNT,
+                         mw_part_number(mw_heard_field(event, "TotalOutput"), ""), NAN);
+    }
+}
+
+/* OPC 40503 does not say what the source is, so the value is also looked for by its tag. */
+void mw_observer_take_cycle(mw_observer *observer, const mw_heard *event) {
+    UA_String tag = mw_part_text(mw_heard_field(event, "CurrentProcessValue/SignalTag"), "");
+    mw_seen *value = event->source && event->source->watch ? event->source : NULL;
+    for (size_t i = 0; !value && tag.length > 0 && i < observer->watch_count; i++) {
+        mw_seen *node = observer->watches[i].node;
+        UA_String own = mw_seen_text(node, "SignalTag");
+        if (node->machine == event->events->machine && UA_String_equal(&own, &tag))
+            value = node;
+    }
+    take_counted(observer, value, RULE_PRESS_RECORD,
+                 mw_part_number(mw_heard_field(event, "CycleCount"), ""),
+                 mw_part_number(mw_heard_field(event, "CurrentProcessValue/AnalogSignal"), ""));
+}
+
+void mw_observer_take_model_change(mw_observer *observer, const mw_heard *event) {
+    UA_Variant changes = mw_heard_field(event, "Changes");
+    for (size_t i = 0; i < changes.arrayLength; i++) {
+        UA_Variant affected = mw_part(mw_variant_item(&changes, i), "Affected");
+        mw_seen *node = UA_Variant_hasScalarType(&affected, MW_UA(NODEID))
+                            ? mw_check_node(observer->check, affected.data)
+                            : NULL;
+        if (node && node->watch && node->watch->kind->rule == RULE_CONTAINER_VERSION)
+            sight(observer, node->watch,
+                  (mw_sighting){.is_event = true, .count = NAN, .signal = NAN});
+    }
+}
+
+static void report_lone(const mw_watch *watch, const mw_sighting *lone) {
+    const mw_watch_kind *kind = watch->kind;
+    mw_words count = isnan(lone->count) ? mw_words_of("a new %s", kind->count)
+                                        : mw_words_of("%s %.0f", kind->count, lone->count);
+    mw_seen_fault(watch->node, kind->rule,
+                  lone->is_event ? MW_SAY("%s, as a %s announced", count.text, kind->event)
+                                 : MW_SAY("a %s for %s", kind->event, count.text),
+                  MW_SAY("none within %d s", PATIENCE_MS / 1000));
+}
+
+bool mw_observer_expire(mw_observer *observer) {
+    int64_t oldest_ms = mw_monotonic_ms() - PATIENCE_MS;
+    bool waiting = false;
+    for (size_t i = 0; i < observer->watch_count; i++) {
+        mw_watch *watch = &observer->watches[i];
+        size_t kept = 0;
+        for (size_t j = 0; j < watch->sighting_count; j++) {
+            const mw_sighting *seen = &watch->sightings[j];
+            if (seen->at_ms >= oldest_ms) {
+                waiting |= !seen->paired;
+                watch->sightings[kept++] = *seen;
+            } else if (!seen->paired) {
+                report_lone(watch, seen);
+            }
+        }
+        watch->sighting_count = kept;
+    }
+    return waiting;
+}
