@@ -180,6 +180,14 @@ static const char *start_of_line(const char *text, size_t line_index) {
     return text;
 }
 
+/* Text that was copied from a web page has them in the indentation, or after a key. */
+static bool has_no_break_space(const char *line) {
+    static const char space[] = "\xC2\xA0";
+    const char *after_key = line + strcspn(line, ":#\n");
+    return strncmp(line + strspn(line, " "), space, 2) == 0 ||
+           (*after_key == ':' && strncmp(after_key + 1, space, 2) == 0);
+}
+
 /* libyaml's words are exact but rarely name the remedy. */
 static void report_syntax(reader *self, const yaml_parser_t *parser) {
     size_t line_index = parser->problem_mark.line;
@@ -188,9 +196,14 @@ static void report_syntax(reader *self, const yaml_parser_t *parser) {
     const char *problem = parser->problem ? parser->problem : "out of memory";
     const char *remedy = "check the indentation, quotes and brackets here and just above";
     const char *line = start_of_line(self->text, line_index);
+    const char *above = start_of_line(self->text, line_index - (line_index > 0));
     if (line[strspn(line, " ")] == '\t') {
         problem = "this line is indented with a tab";
         remedy = "YAML allows only spaces";
+    } else if (has_no_break_space(line) || has_no_break_space(above)) {
+        line_index -= !has_no_break_space(line);
+        problem = "this line has a no-break space";
+        remedy = "type an ordinary one";
     } else if (strstr(problem, "mapping values are not allowed")) {
         remedy = "check the indentation, and put a text that holds \": \" in quotes";
     } else if (strstr(problem, "cannot start any token")) {

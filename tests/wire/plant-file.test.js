@@ -76,6 +76,9 @@ test("a file that is not YAML as meant gets the cause", async (t) => {
   await assertMistakes(t, HEAD.replace("    model", "\tmodel"), [
     /^plant.yaml:5: this line is indented with a tab/,
   ]);
+  await assertMistakes(t, HEAD.replace("model: ", "model:\u00a0"), [
+    /^plant.yaml:5: this line has a no-break space/,
+  ]);
   await assertMistakes(t, `${HEAD}    location: Hall: 1\n`, [/^plant.yaml:8: .*in quotes/]);
   await assertMistakes(t, `${HEAD}---\n${HEAD}`, [/^plant.yaml:8: a second document/]);
   await assertMistakes(t, `${HEAD}    "a\\nb": 1\n`, [/^plant.yaml:8: unknown key "a\?b"/]);
