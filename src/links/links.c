@@ -10,6 +10,7 @@ static const mw_link_driver *const drivers[] = {
     &mw_modbus_tcp_driver,
     &mw_modbus_rtu_driver,
     &mw_opcua_driver,
+    &mw_folder_driver,
 };
 
 struct mw_links {
