@@ -1,6 +1,6 @@
 // The client verbs against another vendor's tester.
 import assert from "node:assert/strict";
-import { randomBytes, X509Certificate } from "node:crypto";
+import { randomBytes } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import test from "node:test";
@@ -31,7 +31,7 @@ test("another vendor's tester", async (t) => {
 
   await t.test("is refused until its certificate is trusted, by each policy", async (t) => {
     const verbs = new Verbs(t, vendor, { files: { secret: "\uFEFFpässword\r\n" } });
-    const { fingerprint } = new X509Certificate(vendor.certificate);
+    const { fingerprint } = vendor;
     const [, shown] = await verbs.fails(1, /is not trusted.* add --trust (\w+)$/m, "recipe list");
     assert.equal(shown, fingerprint.replaceAll(":", "").toLowerCase());
     await verbs.fails(1, /another server/, "recipe list", "--trust", "0".repeat(40));
@@ -78,7 +78,7 @@ test("another vendor's tester", async (t) => {
     const folder = scratch(t);
     const settings = {
       url: vendor.url,
-      trust: new X509Certificate(vendor.certificate).fingerprint,
+      trust: vendor.fingerprint,
       folder,
       user: "ada",
       password_variable: "PLC_PASSWORD",

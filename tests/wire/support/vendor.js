@@ -4,6 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import opcua from "./opcua.js";
 import { afterwards, build, nodesets, scratch } from "./process.js";
+import { Office } from "./security.js";
 
 const { DataType, MessageSecurityMode, SecurityPolicy, StatusCodes, VariantArrayType } = opcua;
 const UA = "http://opcfoundation.org/UA/";
@@ -187,9 +188,13 @@ class Vendor {
   }
 }
 
-/** It takes any client, anonymously or as ada with the password "pässword". */
+/** It sends its issuer along with its certificate, and takes any client, anonymously or as ada with the password "pässword". */
 export async function startVendor(t) {
   const folder = scratch(t);
+  const office = new Office(t);
+  const authority = office.issue("works", { authority: true });
+  const own = office.issue("tester", { by: authority, names: ",IP:127.0.0.1" });
+  fs.appendFileSync(own.file, fs.readFileSync(authority.file));
   const manager = (name) =>
     new opcua.OPCUACertificateManager({
       rootFolder: path.join(folder, name),
@@ -199,6 +204,9 @@ export async function startVendor(t) {
     host: "127.0.0.1",
     hostname: "127.0.0.1",
     port: 0,
+    certificateFile: own.file,
+    privateKeyFile: own.key,
+    serverInfo: { applicationUri: own.uri },
     nodeset_filename: [
       opcua.nodesets.standard,
       ...MODELS.map((name) => path.join(nodesets, `${name}.xml`)),
@@ -228,5 +236,5 @@ export async function startVendor(t) {
   await server.start();
   afterwards(t, () => server.shutdown(0));
   const vendor = new Vendor(server);
-  return Object.assign(vendor, { certificate: fs.readFileSync(server.certificateFile) });
+  return Object.assign(vendor, { fingerprint: own.fingerprint });
 }
