@@ -58,6 +58,7 @@ test("a recipe is copied to a second tester, where the example job runs", async 
     "A320T146",
     "A320T147",
   ]);
+  assert.deepEqual(new Set(rows.map((row) => row.at(-1))), new Set(["partial", "true", "false"]));
   assert.match(fs.readFileSync(path.join(verbs.folder, "r.pdf"), "latin1"), /^%PDF-[^]*%%EOF\s*$/);
   await verbs.do("job clear", "LOT-4711");
   await verbs.fails(1, /no such job/, "job abort", "LOT-4711");

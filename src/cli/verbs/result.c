@@ -100,6 +100,7 @@ static const mw_json_column value_columns[] = {{"result", ABOUT "ResultId"},
                                                {"max", "MaxValue"},
                                                {"ci95", "ConfidenceInterval95"},
                                                {.key = "other"},
+                                               {"partial", ABOUT "IsPartial"},
                                                {0}};
 
 static void add_content(json_t *rows, const json_t *result, json_t *item) {
