@@ -3,6 +3,7 @@
 #include "blocks/results/private.h"
 
 #include "blocks/file_transfer.h"
+#include "blocks/results/file.h"
 
 enum {
     DEFAULT_HOLD_MS = 60 * 1000,
@@ -123,22 +124,12 @@ static UA_StatusCode acknowledge(void *context, mw_command *command) {
 }
 
 static UA_StatusCode produce_file(void *context, mw_command *command, UA_ByteString *content) {
-    mw_store *store = mw_results_store(context);
+    const mw_results *results = context;
     UA_Variant options = mw_variant_item(&command->inputs[0], 0);
     UA_Variant id = mw_structure_get(options.type, options.data, "ResultId");
     if (!mw_variant_text(&id))
         return mw_command_refuse_input(command, 0, UA_STATUSCODE_BADTYPEMISMATCH);
-    int64_t number = mw_results_find(context, *mw_variant_text(&id));
-    sqlite3_stmt *row =
-        mw_store_query(store, "SELECT content FROM result_file WHERE number = ?", "i", number);
-    if (!mw_store_row(store, row))
-        return mw_store_read_failed(store) ? UA_STATUSCODE_BADRESOURCEUNAVAILABLE
-                                           : UA_STATUSCODE_BADNOTFOUND;
-    mw_bytes bytes = mw_store_bytes(row, 0);
-    UA_StatusCode status =
-        UA_ByteString_copy(&(UA_ByteString){bytes.size, (UA_Byte *)bytes.data}, content);
-    sqlite3_reset(row);
-    return status;
+    return mw_result_copy_file(results->machine, *mw_variant_text(&id), content);
 }
 
 void mw_results_implement(mw_results *results, mw_entry *transfer_timeout) {
