@@ -14,13 +14,7 @@ test("watch needs no option for the demo, and ends after --count", async (t) => 
   const printed = lines(await verbs.do("watch", "--count", "3"));
   assert.equal(printed.length, 3);
   for (const line of printed) assert.match(line, /^\d{4}-\d\d-\d\dT[\d:.]{12}Z .* \w+Type /);
-  await verbs.fails(
-    1,
-    /is not trusted/,
-    "watch",
-    "--security",
-    "encrypt",
-  );
+  await verbs.fails(1, /is not trusted/, "watch", "--security", "encrypt");
 });
 
 test("watch shows one machine's events with the fields of their type", async (t) => {
