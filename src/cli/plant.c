@@ -163,7 +163,8 @@ int mw_plant_serve(mw_plant *plant, const mw_arguments *arguments) {
     sigaction(SIGTERM, &action, NULL);
     mw_error error;
     if (mw_server_listen(plant->server, &error) != MW_OK ||
-        mw_web_start(plant->web, &error) != MW_OK || mw_mqtt_start(plant->mqtt, &error) != MW_OK)
+        mw_mqtt_start(plant->mqtt, &error) != MW_OK ||
+        mw_web_start(plant->web, plant->mqtt, &error) != MW_OK)
         return mw_complain(error.status == MW_BAD_PLANT ? MW_EXIT_USAGE : MW_EXIT_FAILED, "%s",
                            error.message);
     mw_log_level level = mw_argument(arguments, "verbose") ? MW_LOG_DEBUG : MW_LOG_INFO;

@@ -199,7 +199,8 @@ static void note_password(void *found, const mw_user *user) {
     *(bool *)found |= !mw_user_has_certificate(user);
 }
 
-mw_status mw_web_start(mw_web *web, mw_error *error) {
+mw_status mw_web_start(mw_web *web, const mw_mqtt *mqtt, mw_error *error) {
+    web->mqtt = mqtt;
     if (web->port < 0)
         return MW_OK;
     bool has_users = false;

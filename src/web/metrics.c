@@ -94,13 +94,31 @@ static void print_figures(FILE *out, const json_t *machine) {
     }
 }
 
+static void print_single(FILE *out, const char *name, const char *type, const char *help,
+                         uint64_t value) {
+    print_head(out, name, type, help);
+    fprintf(out, "millwright_%s %llu\n", name, (unsigned long long)value);
+}
+
+static void print_publisher(FILE *out, const mw_mqtt *mqtt) {
+    mw_mqtt_health health;
+    if (!mw_mqtt_get_health(mqtt, &health))
+        return;
+    print_single(out, "mqtt_connected", "gauge", "Whether the broker is reached.",
+                 health.connected);
+    print_single(out, "mqtt_messages_total", "counter", "Messages sent.", health.messages);
+    print_single(out, "mqtt_waiting_events", "gauge", "Events that the broker has yet to take.",
+                 health.waiting_events);
+    print_single(out, "mqtt_lost_events_total", "counter", "Events that were reported as lost.",
+                 health.lost_events);
+}
+
 static void print_all(FILE *out, const json_t *gathered) {
     const json_t *machines = json_object_get(gathered, "machines");
     print_head(out, "build_info", "gauge", "The version of the program.");
     fputs("millwright_build_info{version=\"" MW_VERSION_TEXT "\"} 1\n", out);
-    print_head(out, "store_failing", "gauge", "Whether the data cannot be stored.");
-    fprintf(out, "millwright_store_failing %d\n",
-            json_is_true(json_object_get(gathered, "failing")));
+    print_single(out, "store_failing", "gauge", "Whether the data cannot be stored.",
+                 json_is_true(json_object_get(gathered, "failing")));
     print_machines(out, machines);
     print_head(out, "signal", "gauge", "A key figure of a machine, while its status is Good.");
     for (size_t i = 0; i < json_array_size(machines); i++)
@@ -118,6 +136,7 @@ void mw_route_metrics(mw_request *request) {
     FILE *out = open_memstream(&text, &request->bytes.length);
     if (out) {
         print_all(out, request->json);
+        print_publisher(out, request->web->mqtt);
         if (fclose(out) == 0)
             request->type = "text/plain; version=0.0.4; charset=utf-8";
     }

@@ -25,6 +25,7 @@ struct mw_web {
     mw_links *links;
 
     /* Fixed once it has started. */
+    const mw_mqtt *mqtt;
     int port; /* -1 while the page is off */
     char address[MW_WEB_ADDRESS_BYTES];
     char *url;

@@ -6,6 +6,7 @@
 #define MW_WEB_WEB_H
 
 #include "links/links.h"
+#include "mqtt/mqtt.h"
 #include "sim/simulation.h"
 
 typedef struct mw_web mw_web;
@@ -19,8 +20,9 @@ void mw_web_read(mw_web *web, mw_entry *settings);
 /* Turns the page on whatever the file says. 0 takes any free port. */
 void mw_web_set_port(mw_web *web, uint16_t port);
 
-/* Once the server listens. Does nothing if the page is off. */
-mw_status mw_web_start(mw_web *web, mw_error *error);
+/* Once the server listens. Does nothing if the page is off. `mqtt`, for the metrics, may be NULL.
+ */
+mw_status mw_web_start(mw_web *web, const mw_mqtt *mqtt, mw_error *error);
 
 /* NULL unless it has started. */
 const char *mw_web_url(const mw_web *web);

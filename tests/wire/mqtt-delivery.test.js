@@ -63,11 +63,17 @@ async function brokerOutage(t) {
   const broker = await Broker.start(t);
   const seen = await Subscriber.start(t, broker);
   await broker.stop();
-  const server = await serve(t, plant(broker.url, 20, { signals: ["saw/LastCut"] }));
+  const server = await serve(t, plant(broker.url, 20, { signals: ["saw/LastCut"] }), {
+    args: ["--http", "0"],
+  });
+  const page = (await server.line()).split(" ")[1];
+  const metrics = async () => (await fetch(new URL("/metrics", page))).text();
   await server.logged(/mqtt: cannot connect to mqtt:.*Connection refused/);
   await cutsMore(server, 5);
+  await until(async () => /_connected 0$[^]*_waiting_events [1-9]/m.test(await metrics()));
   await broker.launch();
   await caughtUp(seen, server);
+  assert.match(await metrics(), /^millwright_mqtt_connected 1$/m);
   await broker.stop();
   await server.logged(/mqtt: lost mqtt:/);
   await cutsMore(server, 10);
