@@ -62,10 +62,10 @@ int mw_plant_load(mw_plant *plant, const char *name, const char *text) {
     mw_document *document = mw_document_parse(name, text);
     if (!document) {
         status = mw_fail(&error, MW_NO_MEMORY, "out of memory");
-    } else if (document->root && (status == MW_OK || status == MW_BAD_PLANT)) {
+    } else if (document->root && document->root->kind == MW_ENTRY_MAP &&
+               (status == MW_OK || status == MW_BAD_PLANT)) {
         read_drivers(plant, document);
-        if (document->root->kind == MW_ENTRY_MAP)
-            mw_web_read(plant->web, mw_entry_get(document->root, "http"));
+        mw_web_read(plant->web, mw_entry_get(document->root, "http"));
         plant->mqtt = mw_mqtt_new(plant->server, mw_entry_get(document->root, "mqtt"));
         mw_status own =
             mw_document_report(document, &(mw_logger){print_mistake, NULL, MW_LOG_ERROR}, &error);

@@ -19,13 +19,9 @@ for (const release of releases) {
     );
   };
 
-  test(`the library has the ABI of ${release}`, async () => {
+  test(`the library has the ABI of ${release}`, async (t) => {
     const { status, stdout, stderr } = await run(
-      [
-        ...["--no-added-syms", "--no-architecture", "--exported-interfaces-only"],
-        ...["--headers-dir2", facts.HEADERS, "--drop-private-types"],
-        ...[path.join(record, "abi.xml"), facts.LIBRARY],
-      ],
+      ["--no-added-syms", "--no-architecture", path.join(record, "abi.xml"), facts.publicFace(t)],
       { command: "abidiff" },
     );
     assert.equal(status, 0, stdout + stderr);

@@ -12,14 +12,24 @@ import { password } from "../wire/support/security.js";
 import { JOBS, Mes, RECIPES } from "../wire/support/tester.js";
 
 export const RECORDS = path.join(root, "tests/release/records");
-export const LIBRARY = path.join(build, "libmillwright.so");
-export const HEADERS = path.join(root, "include/millwright");
+const HEADERS = path.join(root, "include/millwright");
 
 export const output = (command, args, options) =>
   execFileSync(command, args, { encoding: "utf8", stdio: "pipe", ...options });
 const lines = (text) => text.trim().split("\n");
 const all = (text, pattern) => [...text.matchAll(pattern)].map((match) => match[1]);
 const digest = (value) => crypto.hash("sha256", JSON.stringify(value)).slice(0, 16);
+
+/** A library with a pointer to each exported function, typed by the headers. In the debug
+ *  information of the real one, abidiff would find the inside of the opaque structs as well. */
+export function publicFace(t) {
+  const library = path.join(build, "libmillwright.so");
+  const names = lines(output("nm", ["-D", "--defined-only", "--format=just-symbols", library]));
+  const pointers = names.map((name) => `__typeof__(${name}) *to_${name};`);
+  const cwd = scratch(t, { "face.c": `#include <millwright/millwright.h>\n${pointers.join("")}` });
+  output("cc", [`-I${path.dirname(HEADERS)}`, "-g", "-shared", "face.c", "-o", "face.so"], { cwd });
+  return path.join(cwd, "face.so");
+}
 
 /** The enumerators and macros of the headers. Many appear in no signature, so abidiff misses them. */
 export function constants(t) {

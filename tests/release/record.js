@@ -52,10 +52,9 @@ test(`record release ${version}`, async (t) => {
   fs.mkdirSync(record, { recursive: true });
   const write = (name, lines) => fs.writeFileSync(path.join(record, name), `${lines.join("\n")}\n`);
   facts.output("abidw", [
-    ...["--headers-dir", facts.HEADERS, "--drop-private-types", "--exported-interfaces-only"],
     ...["--no-corpus-path", "--no-comp-dir-path", "--no-show-locs", "--short-locs"],
     ...["--no-elf-needed", "--no-architecture", "--out-file", path.join(record, "abi.xml")],
-    facts.LIBRARY,
+    facts.publicFace(t),
   ]);
   write("constants.txt", facts.constants(t));
   write("options.txt", facts.options());

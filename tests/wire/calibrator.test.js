@@ -84,7 +84,7 @@ test("the calibrator has every child of tables 1 to 3, and of its devices and dr
   assert.ok((await assertSound(client, "tank")).includes("PositionZ/ActualValue"));
   assert.deepEqual(await client.values("tank/PositionZ", "Id", "Position", "ControlMode"), [
     "PositionZ",
-    "",
+    "PositionZ",
     6,
   ]);
 });
