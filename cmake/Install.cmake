@@ -1,5 +1,7 @@
 # make install, and make package.
-set(CMAKE_INSTALL_LIBDIR lib CACHE PATH "Where the libraries go, below the prefix")
+if(NOT CMAKE_INSTALL_LIBDIR) # whatever the prefix
+  set(CMAKE_INSTALL_LIBDIR lib)
+endif()
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 set(made "${PROJECT_BINARY_DIR}/packaging")

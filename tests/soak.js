@@ -25,6 +25,13 @@ async function visit(number) {
   const connection = newClient({ requestedSessionTimeout: 5000 });
   await connection.connect(server.url);
   const client = new Client(connection, await connection.createSession());
+  // What a dropped client leaves behind goes on queueing events for this long.
+  client.shared = await client.session.createSubscription2({
+    requestedPublishingInterval: 50,
+    requestedMaxKeepAliveCount: 20,
+    requestedLifetimeCount: 100,
+    publishingEnabled: true,
+  });
   await client.browse(MACHINES);
   await client.changes("saw/ProductSpeed/ActualValue");
   const events = await client.events(SERVER, ["EventId", "Message", ""]);

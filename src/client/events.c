@@ -77,8 +77,8 @@ static mw_status monitor(mw_events *events, const UA_NodeId *notifier, size_t in
                          UA_StatusCode *code, mw_error *error) {
     const selection *selected = &events->selections[index];
     UA_EventFilter filter = {selected->count,
-                             .selectClauses =
-                                 calloc(selected->count + 1, sizeof(UA_SimpleAttributeOperand))};
+                             .selectClauses = calloc(selected->count ? selected->count : 1,
+                                                     sizeof(UA_SimpleAttributeOperand))};
     if (!filter.selectClauses)
         return mw_client_no_memory(error);
     for (size_t i = 0; i < selected->count; i++)

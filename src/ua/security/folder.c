@@ -108,9 +108,9 @@ static void mix(uint64_t *stamp, uint64_t value) {
 }
 
 static void stamp_file(void *stamp, const char *path, const char *name, const struct stat *info) {
-    (void)path;
-    for (; *name; name++)
-        mix(stamp, (unsigned char)*name);
+    (void)name;
+    for (; *path; path++)
+        mix(stamp, (unsigned char)*path);
     mix(stamp, info->st_ino);
     mix(stamp, (uint64_t)info->st_size);
     mix(stamp, (uint64_t)info->st_ctim.tv_sec);
