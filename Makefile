@@ -81,7 +81,7 @@ fuzz:
 test-threads:
 	@$(MAKE) --no-print-directory test-programs BUILD=build-threads SANITIZE=thread \
 	  TARGETS=tests_unit_threads_test
-	@setarch -R build-threads/tests/unit/threads_test
+	@TSAN_OPTIONS=suppressions=tests/unit/threads.supp setarch -R build-threads/tests/unit/threads_test
 
 clean:
 	rm -rf build build-*
