@@ -1,8 +1,11 @@
 // The client verbs against our own secure endpoints.
 import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
 import test from "node:test";
+import { afterwards, program, until } from "./support/process.js";
 import { Office, PASSWORD, serveLocked } from "./support/security.js";
 import { Verbs } from "./support/verbs.js";
 
@@ -51,6 +54,44 @@ test("the messages lead to a first secure connection", async (t) => {
   );
   verbs.env.MILLWRIGHT_PASSWORD = "wrong";
   await verbs.fails(1, /refused the login/, "watch", ...ADA);
+});
+
+/** Runs the program on a terminal, and types a line at each prompt. */
+async function atTerminal(t, env, args, ...typed) {
+  const line = [program, ...args].map((word) => `'${word}'`).join(" ");
+  const child = spawn("script", ["--quiet", "--return", "--command", line, "/dev/null"], { env });
+  const closed = once(child, "close");
+  afterwards(t, () => child.kill());
+  let screen = "";
+  child.stdout.on("data", (text) => (screen += text));
+  for (const [at, text] of typed.entries()) {
+    await until(() => screen.match(/(Password|Once more): /g)?.length > at);
+    child.stdin.write(`${text}\n`);
+  }
+  const [status] = await closed;
+  assert.ok(!screen.includes(typed[0]), screen);
+  return status;
+}
+
+test("a password is asked for at a terminal, and not shown", async (t) => {
+  const server = await serveLocked(t);
+  const verbs = new Verbs(t, server, { options: ["--seconds", "0.001", ...ADA] });
+  const add = ["user", "add", "ada", server.plantFile];
+  assert.equal(await atTerminal(t, verbs.env, add, PASSWORD, "another one"), 2);
+  assert.equal(await atTerminal(t, verbs.env, add, PASSWORD, PASSWORD), 0);
+  const mes = new Office(t).issue("mes");
+  await server.verb("cert", "trust", mes.file);
+  const [, theirs] = (await server.verb("cert", "list")).match(/^own +(\w{40})/m);
+  const watch = verbs.words("watch", [
+    "--trust",
+    theirs,
+    "--certificate",
+    mes.file,
+    "--key",
+    mes.key,
+  ]);
+  assert.equal(await atTerminal(t, verbs.env, watch, "not the password"), 1);
+  assert.equal(await atTerminal(t, verbs.env, watch, PASSWORD), 0);
 });
 
 test("an authority vouches for a server, under the names in its certificate", async (t) => {

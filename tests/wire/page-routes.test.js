@@ -1,5 +1,6 @@
 // The routes behind the page, checked against what an OPC UA client sees.
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import net from "node:net";
 import { test } from "node:test";
@@ -291,4 +292,15 @@ test("browsers that stall hold up neither OPC UA, the page, nor a stop", async (
   assert.equal(await client.value(`saw/${SETPOINT}`), 13);
   await client.client.disconnect();
   await server.stop();
+});
+
+test("the health route tells when data cannot be stored", async (t) => {
+  const { server, routes } = await start(t);
+  const limit = (bytes) =>
+    execFileSync("prlimit", [`--pid=${server.child.pid}`, `--fsize=${bytes}:`]);
+  limit(1);
+  await (await connect(t, server)).call("saw/ManualCut");
+  await until(async () => (await routes.status("health")) === 503);
+  limit("unlimited");
+  await until(async () => (await routes.status("health")) === 200);
 });
