@@ -10,6 +10,8 @@ PREFIX ?= /usr/local
 SANITIZE ?=
 WERROR ?= OFF
 TARGETS ?= test_programs
+# Debian 12's Node.js is too old for node-opcua, so package.json brings one.
+NODE = env PATH="$(CURDIR)/node_modules/.bin:$$PATH" node
 CONFIGURE = cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING -DMW_WERROR=$(WERROR) \
             -DMW_SANITIZE=$(SANITIZE) -DCMAKE_BUILD_TYPE=$(if $(SANITIZE),Debug,Release)
 
@@ -55,21 +57,21 @@ format: node_modules/.package-lock.json
 	@tests/lint.sh --format
 
 bench: test-programs node_modules/.package-lock.json
-	@for benchmark in bench/*$(ONLY)*.js; do MILLWRIGHT_BUILD=$(BUILD) node $$benchmark || exit; done
+	@for benchmark in bench/*$(ONLY)*.js; do MILLWRIGHT_BUILD=$(BUILD) $(NODE) $$benchmark || exit; done
 
 test-release: test-programs node_modules/.package-lock.json package
 	@deps/install-packages.sh release
-	@node tests/wire/support/prepare.js && node --test --test-reporter=spec tests/release/*.test.js
+	@$(NODE) tests/wire/support/prepare.js && $(NODE) --test --test-reporter=spec tests/release/*.test.js
 
 record-release: test-programs node_modules/.package-lock.json
 	@deps/install-packages.sh release
-	@node tests/wire/support/prepare.js && node tests/release/record.js
+	@$(NODE) tests/wire/support/prepare.js && $(NODE) tests/release/record.js
 
 test-durability:
 	@MILLWRIGHT_KILLS=1000 $(MAKE) --no-print-directory test ONLY=durability
 
 soak: test-programs node_modules/.package-lock.json
-	@node tests/wire/support/prepare.js && node tests/soak.js $(MINUTES)
+	@$(NODE) tests/wire/support/prepare.js && $(NODE) tests/soak.js $(MINUTES)
 
 SECONDS ?= 300
 fuzz:

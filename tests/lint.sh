@@ -4,6 +4,7 @@
 # lint.sh --format:     lets the formatters rewrite the files.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+PATH=$PWD/node_modules/.bin:$PATH
 
 files() {
   git ls-files --cached --others --exclude-standard -- "$@" | while read -r file; do
@@ -13,15 +14,15 @@ files() {
 
 if [ "$1" = --format ]; then
   files '*.c' '*.h' | xargs clang-format -i
-  files '*.js' '*.ts' '*.css' '*.html' | xargs npx prettier --log-level warn --write
+  files '*.js' '*.ts' '*.css' '*.html' | xargs prettier --log-level warn --write
   exit
 fi
 
 echo "== clang-format, prettier, eslint, tsc, shellcheck, flake8, mypy"
 files '*.c' '*.h' | xargs clang-format --dry-run --Werror
-files '*.js' '*.ts' '*.css' '*.html' | xargs npx prettier --log-level warn --check
-npx eslint --max-warnings 0 .
-npx tsc
+files '*.js' '*.ts' '*.css' '*.html' | xargs prettier --log-level warn --check
+eslint --max-warnings 0 .
+tsc
 files '*.sh' .ci/run | xargs shellcheck --external-sources
 files '*.py' | xargs -r flake8 --max-line-length 100
 files '*.py' ':!tests' | xargs -r mypy --strict

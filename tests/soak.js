@@ -7,15 +7,18 @@ import path from "node:path";
 import { descriptors, launch, median, residentMegabytes } from "../bench/support/measure.js";
 import { Client, MACHINES, newClient, SERVER, variant } from "./wire/support/client.js";
 import { plantText, program, root } from "./wire/support/process.js";
+import { Mes } from "./wire/support/tester.js";
 
 const minutes = Number(process.argv[2] ?? 60);
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), "millwright-soak-"));
 
-// The demo's machines, with a history so small that retention is at work for most of the run.
+// The demo's machines, with so little room for history and results that retention is at work for
+// most of the run.
 const settings = JSON.parse(plantText({ server: { history: { max_size_mb: 20 } } }));
 const machines = fs
   .readFileSync(path.join(root, "examples/demo.yaml"), "utf8")
-  .match(/^machines:[^]*/m)[0];
+  .match(/^machines:[^]*/m)[0]
+  .replace("kind: tester", "kind: tester\n    results: {max_count: 1000}");
 const head = Object.entries(settings).map(([key, value]) => `${key}: ${JSON.stringify(value)}\n`);
 fs.writeFileSync(path.join(folder, "plant.yaml"), head.join("") + machines);
 const server = await launch(program, ["serve", path.join(folder, "plant.yaml"), "--speed", "300"]);
@@ -42,6 +45,7 @@ async function visit(number) {
   await client.set("saw/LineId", "String", `Line ${number}`);
   await client.do("saw/ManualCut");
   await events.first(10);
+  if (number % 20 === 0) await new Mes(client).acknowledge(...(await new Mes(client).search()));
   if (number % 3 === 0) connection._secureChannel.getTransport()._socket.destroy();
   await connection.disconnect();
 }
