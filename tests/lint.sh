@@ -4,7 +4,6 @@
 # lint.sh --format:     lets the formatters rewrite the files.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-PATH=$PWD/node_modules/.bin:$PATH
 
 files() {
   git ls-files --cached --others --exclude-standard -- "$@" | while read -r file; do

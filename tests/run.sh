@@ -3,7 +3,6 @@
 # name contains PART.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-PATH=$PWD/node_modules/.bin:$PATH
 shopt -s nullglob
 build=$1 part=${2:-}
 export MILLWRIGHT_BUILD=$build UBSAN_OPTIONS=print_stacktrace=1
