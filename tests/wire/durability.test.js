@@ -8,9 +8,10 @@ import { setTimeout as pause } from "node:timers/promises";
 import { Client, newClient, ofType, variant } from "./support/client.js";
 import { CUT_EVENT, cutter, product } from "./support/cutter.js";
 import { serve, until } from "./support/process.js";
-import { JOBS, Mes, tester } from "./support/tester.js";
+import { JOBS, Mes, RECIPES, structure, tester } from "./support/tester.js";
 
 const ROUNDS = Number(process.env.MILLWRIGHT_KILLS ?? 20);
+const INTERRUPTED = 4;
 let seed = Number(process.env.MILLWRIGHT_SEED ?? 1);
 const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
 
@@ -98,4 +99,53 @@ test(`nothing acknowledged is lost in ${ROUNDS} kills`, async (t) => {
     [],
   );
   assert.ok(told.eventIds.length >= ROUNDS);
+});
+
+test("results, their files and sets of recipes outlast kills whole", async (t) => {
+  const lab = { ...tester, simulation: { routine_job: { recipe: "POY100F40", every_s: 1 } } };
+  const server = await serve(t, { machines: { lab } }, { args: ["--speed", "300"] });
+  let [announced, told, version] = [[], 0, 0];
+
+  for (let round = 0; round <= ROUNDS / 4; round++) {
+    const connection = newClient();
+    await connection.connect(server.url);
+    const mes = new Mes(new Client(connection, await connection.createSession()));
+    try {
+      for (const [resultId, hasFile] of announced.map(Object.values)) {
+        assert.equal((await mes.result(resultId)).resultId, resultId);
+        if (!hasFile) continue;
+        assert.match((await mes.download(resultId)).toString("latin1"), /^%PDF-[^]*%%EOF\s*$/);
+      }
+      const [kept] = await mes.client.do(`${RECIPES}/GetRecipes`);
+      const [a = 0, b = 0] = ["A", "B"].flatMap((name) =>
+        kept.filter((each) => each.recipeId.id === name).map((each) => Number(each.recipeContent)),
+      );
+      assert.ok(a === b && a >= told, `recipes have ${a} and ${b}, but ${told} was acknowledged`);
+
+      announced = (await mes.announcements("10:ResultId", "10:HasTransferableDataOnFile")).arrivals;
+      const before = told;
+      const work = repeat(async () => {
+        const recipeContent = Buffer.from(`${++version}`);
+        const pair = ["A", "B"].map((id) => ({
+          recipeId: { id },
+          recipeContent,
+          contentEncoding: "text",
+        }));
+        const inputs = [structure(await mes.makeAll("recipe", pair)), variant("Boolean", true)];
+        await mes.client.do(`${RECIPES}/SetRecipes`, ...inputs);
+        told = version;
+      });
+      for (const { jobOrder, state } of await mes.client.value(
+        `${JOBS}/JobOrderControl/JobOrderList`,
+      ))
+        if (state[0].stateNumber === INTERRUPTED) await mes.control("Resume", jobOrder.jobOrderID);
+      await until(() => told > before && announced.some((each) => Object.values(each)[1]));
+      await pause(random() * 60);
+      await server.kill();
+      await work;
+    } finally {
+      await connection.disconnect();
+    }
+    await server.launch();
+  }
 });
