@@ -2,7 +2,8 @@
  *
  * Setting a signal must not allocate, so the buffer always has room for one more sample of every
  * signal. Further samples of a signal take spare room while there is some, and then overwrite their
- * predecessor. A task starts a new epoch, so that no later sample can overtake it that way.
+ * predecessor. That breaks the order, so the rest of the epoch is applied as one batch. A task
+ * starts a new epoch, so that no later sample can overtake it.
  *
  * Waking the loop is a system call. While samples keep coming the loop looks every few milliseconds
  * by itself, and a setter makes none. */
@@ -105,14 +106,17 @@ void mw_inbox_add_sample(mw_server *server, mw_sample sample) {
     mw_signal *signal = sample.signal;
     buffer *filling = &inbox->filling;
     pthread_mutex_lock(&inbox->mutex);
+    sample.batch = inbox->batch_depth > 0 ? inbox->batch : 0;
     if (signal->epoch != inbox->epoch) {
         signal->epoch = inbox->epoch;
         signal->slot = filling->count++;
         inbox->signals_in_epoch++;
     } else if (filling->capacity - filling->count > inbox->signal_count - inbox->signals_in_epoch) {
         signal->slot = filling->count++;
+    } else {
+        sample.batch = filling->samples[signal->slot].batch;
+        sample.overtakes = true;
     }
-    sample.batch = inbox->batch_depth > 0 ? inbox->batch : 0;
     filling->samples[signal->slot] = sample;
     unlock_and_wake(server, false);
 }
@@ -192,9 +196,11 @@ static void apply_samples(buffer *taken, size_t at, size_t end) {
     while (at < end) {
         size_t first = at;
         uint32_t batch = taken->samples[at].batch;
-        do
+        bool to_end = false;
+        do {
+            to_end |= taken->samples[at].overtakes;
             mw_signal_put(taken->samples[at]);
-        while (++at < end && batch != 0 && taken->samples[at].batch == batch);
+        } while (++at < end && (to_end || (batch != 0 && taken->samples[at].batch == batch)));
         for (size_t i = first; i < at; i++)
             mw_signal_announce(taken->samples[i].signal);
     }

@@ -30,6 +30,7 @@ typedef struct mw_sample {
     mw_time time;
     mw_quality quality;
     uint32_t batch; /* 0 outside a batch */
+    bool overtakes; /* it has replaced an older one, ahead of samples that came before it */
 } mw_sample;
 
 struct mw_inbox *mw_inbox_new(void);

@@ -174,7 +174,8 @@ mw_status mw_signal_set_sample(mw_signal *signal, double value, mw_quality quali
         quality = UA_STATUSCODE_BADOUTOFRANGE;
     }
     mw_time time = time_or_now(source_time);
-    mw_inbox_add_sample(signal->machine->server, (mw_sample){signal, value, time, quality, 0});
+    mw_sample sample = {.signal = signal, .value = value, .time = time, .quality = quality};
+    mw_inbox_add_sample(signal->machine->server, sample);
     return status;
 }
 

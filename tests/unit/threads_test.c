@@ -164,6 +164,34 @@ static void a_report_sees_the_last_value_before_it(void **state) {
     embedded_server_close(&self.test);
 }
 
+/* Nobody drains, so the buffer fills up. The samples before and between the batches decide where in
+ * a batch that happens, and what lies between its halves. */
+static void a_full_buffer_tears_no_batch(void **state) {
+    (void)state;
+    world self = {0};
+    open_world(&self);
+    mw_node_hook(self.a_node, MW_ON_CHANGE, compare_pair, &self);
+    mw_node_hook(self.b_node, MW_ON_CHANGE, compare_pair, &self);
+    double value = 0;
+    for (int layout = 0; layout < 12; layout++) {
+        for (int i = 0; i < layout % 4; i++)
+            mw_signal_set(self.speed, i);
+        for (int round = 0; round < 20000; round++) {
+            mw_batch_begin(self.test.server);
+            mw_signal_set(self.a, ++value);
+            mw_signal_set(self.b, -value);
+            mw_batch_end(self.test.server);
+            for (int i = 0; i < layout / 4; i++)
+                mw_signal_set(self.speed, round);
+        }
+        mw_server_step(self.test.server, 0, NULL);
+        assert_int_equal(self.torn, 0);
+        assert_true(mw_node_number(self.a_node) == value);
+    }
+    assert_true(self.changes > 12000);
+    embedded_server_close(&self.test);
+}
+
 static void null_handles_are_refused(void **state) {
     (void)state;
     assert_null(mw_machine_signal(mw_cutter_machine(mw_cutter_find(NULL, "saw")), "ProductSpeed"));
@@ -181,6 +209,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(nothing_is_lost_or_torn),
         cmocka_unit_test(a_report_sees_the_last_value_before_it),
+        cmocka_unit_test(a_full_buffer_tears_no_batch),
         cmocka_unit_test(null_handles_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
