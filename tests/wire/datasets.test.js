@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import { test } from "node:test";
 import { crc32 } from "node:zlib";
 import { at, startCalibrator, zone } from "./support/calibrator.js";
-import { connect, NS, ofType, opcua, plain, variant } from "./support/client.js";
+import { connect, id, NS, ofType, opcua, plain, variant } from "./support/client.js";
 import { cutter, product, startCutter } from "./support/cutter.js";
 import { Datasets, STORAGE } from "./support/datasets.js";
 import { readMany, walk } from "./support/instance.js";
@@ -160,6 +160,22 @@ test("Save, Load, Modified and the list", async (t) => {
     variant("ExtensionObject", []),
   );
   assert.equal(unasked.status, "BadInvalidState");
+});
+
+test("past 1,000 datasets a new name is refused, and an old one can be overwritten", async (t) => {
+  const { machine, client } = await startCutter(t);
+  const datasets = new Datasets(client, "saw");
+  const save = (number) => ({
+    objectId: id(datasets.active),
+    methodId: id(`${datasets.active}/Save`),
+    inputArguments: [variant("String", `D${number}`)],
+  });
+  for (let from = 0; from < 1000; from += 100)
+    await client.session.call(Array.from({ length: 100 }, (_, at) => save(from + at)));
+  assert.equal(await datasets.save("New"), "BadResourceUnavailable");
+  await machine.logged(/the limits are 1000 datasets/);
+  assert.equal(await datasets.save("D7"), "Good");
+  assert.equal((await datasets.names()).length, 1000);
 });
 
 test("Frozen refuses changes of process settings, and nothing else", async (t) => {

@@ -11,6 +11,8 @@ import { logIn, Office, password, send, sendIn, serveLocked } from "./support/se
 const SETPOINT = "saw/ProductSpeed/SetValue";
 const valueOf = (node) => ({ nodeId: id(node), attributeId: AttributeIds.Value });
 const many = (count, item) => new Array(count).fill(item);
+const words = (...numbers) => Buffer.from(new Uint32Array(numbers).buffer);
+const HELLO = Buffer.concat([Buffer.from("HELF"), words(32, 0, 65536, 65536, 0, 0, 0)]);
 
 /** A relay to the server, whose `upstream` socket the test can pause or cut. */
 async function relay(t, server) {
@@ -70,8 +72,7 @@ test("limits are published and kept", async (t) => {
 
   await t.test("the size of a message, from its first chunk on", async () => {
     const socket = net.connect(new URL(machine.url).port, "127.0.0.1").on("error", () => {});
-    const words = (...numbers) => Buffer.from(new Uint32Array(numbers).buffer);
-    socket.write(Buffer.concat([Buffer.from("HELF"), words(32, 0, 65536, 65536, 0, 0, 0)]));
+    socket.write(HELLO);
     const [acknowledge] = await once(socket, "data");
     assert.equal(acknowledge.readUInt32LE(20), 4 * 2 ** 20);
     socket.write(Buffer.concat([Buffer.from("MSGF"), words(2 ** 30, 0, 0, 0, 0, 0, 0)]));
@@ -94,6 +95,64 @@ test("limits are published and kept", async (t) => {
     await assert.rejects(create(), /BadTooManySessions/);
     assert.equal(await client.value(SETPOINT), 12);
   });
+});
+
+test("a subscription takes as many items as is published, and no more", async (t) => {
+  const { client } = await startCutter(t);
+  const [most, atOnce] = await Promise.all(
+    ["i=24104", "i=11714"].map((node) => client.value(node)),
+  );
+  const { subscriptionId } = await sendIn(client, "CreateSubscription", SUBSCRIPTION);
+  const item = { itemToMonitor: valueOf("i=2259"), monitoringMode: opcua.MonitoringMode.Disabled };
+  const create = async (count) => {
+    const request = { subscriptionId, itemsToCreate: many(count, item) };
+    const { results } = await sendIn(client, "CreateMonitoredItems", request);
+    return [...new Set(results.map((each) => each.statusCode.name))];
+  };
+  for (let count = 0; count < most; count += atOnce)
+    assert.deepEqual(await create(atOnce), ["Good"]);
+  assert.deepEqual(await create(1), ["BadTooManyMonitoredItems"]);
+});
+
+test("idle connections give way to a client, and never one with a session", async (t) => {
+  const { machine, client } = await startCutter(t);
+  const idle = [];
+  afterwards(t, () => idle.forEach((socket) => socket.destroy()));
+  for (let count = 0; count < 150; count++) {
+    const socket = net.connect(new URL(machine.url).port, "127.0.0.1").on("error", () => {});
+    idle.push(socket);
+    socket.write(HELLO);
+    await once(socket, "data");
+  }
+  const late = await connect(t, machine);
+  await until(() => idle.filter((socket) => !socket.destroyed).length === 120 - 2);
+  assert.ok(idle[0].destroyed && !idle.at(-1).destroyed);
+  for (const each of [client, late]) assert.equal(await each.value(SETPOINT), 12);
+});
+
+test("a response that is too large is refused, and notifications are spread", async (t) => {
+  const { machine, client } = await startCutter(t);
+  const text = (number) => `${number}`.padEnd(4000, "x");
+  await client.set("saw/LineId", "String", text(0));
+  const small = await connect(t, machine, { transportSettings: { maxMessageSize: 2 ** 18 } });
+  const ask = (asker, count) =>
+    sendIn(asker, "Read", { nodesToRead: many(count, valueOf("saw/LineId")) });
+  for (const [asker, fitting] of [
+    [client, 1000],
+    [small, 60],
+  ]) {
+    // prettier-ignore
+    await assert.rejects(ask(asker, fitting * 1.1), /BadResponseTooLarge/);
+    assert.equal((await ask(asker, fitting)).results.length, fitting);
+  }
+
+  const seen = await small.changes("saw/LineId");
+  await seen.first(1);
+  await (await small.subscription()).setPublishingMode(false);
+  for (let number = 1; number < 100; number++)
+    await machine.tell("text", "saw", "LineId", text(number));
+  await (await small.subscription()).setPublishingMode(true);
+  assert.deepEqual(await seen.first(100), [...many(100).keys()].map(text));
 });
 
 test("a client that stops reading holds up nobody, and is dropped in the end", async (t) => {
