@@ -50,7 +50,7 @@ static void create_condition(mw_alarm *alarm) {
             ? mw_node_type(folder, MW_NS_PLASTICS, "MessageConditionType")
         : messages->style == MW_MESSAGES_MACHINE_TOOL
             ? mw_node_type(folder, MW_NS_MACHINE_TOOL, "AlertType")
-            : mw_model_standard(mw_node_model(folder), UA_NS0ID_ALARMCONDITIONTYPE);
+            : mw_model_standard(mw_node_model(folder), UA_NS0ID_DISCRETEALARMTYPE);
     mw_node *object = type ? mw_node_add_typed(folder, alarm->id, type) : NULL;
     mw_node_set_text(mw_node_find(object, "Id"), alarm->id);
     mw_node_set_text(mw_node_find(object, "ErrorCode"), alarm->id);

@@ -8,7 +8,7 @@
 #include <millwright/alarm.h>
 
 typedef enum mw_message_style {
-    MW_MESSAGES_PLAIN,       /* AlarmConditionType */
+    MW_MESSAGES_PLAIN,       /* DiscreteAlarmType */
     MW_MESSAGES_PLASTICS,    /* MessageConditionType of OPC 40083 */
     MW_MESSAGES_MACHINE_TOOL /* AlertType of OPC 40501-1; up to severity 333 NotificationEventType
                               */

@@ -1,7 +1,7 @@
 // OPC 40091, clauses 7 to 18 and 23.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { id, MACHINES, NS, variant } from "./support/client.js";
+import { id, MACHINES, NS, ofType, variant } from "./support/client.js";
 import { assertSound } from "./support/instance.js";
 import { plantText, validate } from "./support/process.js";
 import { crash, roll, rolls, startWinder, step, STEP, TENSION, winder } from "./support/winder.js";
@@ -236,6 +236,20 @@ test("a step has exactly the nine transitions, and GetReady", async (t) => {
   await machine.tell("handle", "w", `${step(1)}/WindingStateMachine/GetReady`, 11);
   assert.equal((await client.call(`${MACHINE}/GetReady`)).status, "BadDeviceFailure");
   assert.equal(await client.value(`${MACHINE}/CurrentState`), "Finished");
+});
+
+test("the machine's alarms are discrete, and are refreshed and acknowledged", async (t) => {
+  const { machine, client } = await startWinder(t);
+  await machine.tell("raise", "w", "E1", 900, "Knife blocked");
+  const fields = ["", "EventId", "ActiveState/Id", "AckedState/Id"];
+  const events = await client.events("w", fields, ofType("i=10523")); // DiscreteAlarmType
+  const { subscriptionId } = await client.subscription();
+  await client.do(["i=2782", "i=3875"], variant("UInt32", subscriptionId));
+  const raised = await events.one((event) => event.ConditionId?.value === "w/Alarms/E1");
+  assert.deepEqual([raised["ActiveState/Id"], raised["AckedState/Id"]], [true, false]);
+  const comment = variant("LocalizedText", "Seen");
+  await client.do("w/Alarms/E1/Acknowledge", variant("ByteString", raised.EventId), comment);
+  await events.one((event) => event["AckedState/Id"]);
 });
 
 test("ErrorHandling agrees with the alarms, and resets them", async (t) => {
