@@ -25,7 +25,7 @@ const METHODS = CONTROL.replace("press/", "");
 const statusEvents = (client, node = "press") =>
   client.events(
     node,
-    ["8:JobOrder", "8:JobState", "8:JobResponse"],
+    ["Message", "8:JobOrder", "8:JobState", "8:JobResponse"],
     ofType(`ns=${NS.JobControl};i=1006`),
   );
 
@@ -94,6 +94,7 @@ test("each change of state or sub-state is an event that agrees with the lists",
   await machine.tell("step", "press", "J", STEP.close);
 
   const all = await events.first(11);
+  for (const event of all) assert.equal(event.Message, `Job J is ${stateText(event.JobState)}`);
   assert.deepEqual(
     all.map((event) =>
       [stateText(event.JobState), dataOf(event.JobResponse).ReasonForStateChange].join(" ").trim(),

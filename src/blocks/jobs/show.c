@@ -159,8 +159,10 @@ void mw_jobs_show(mw_jobs *jobs) {
 
 void mw_job_announce(const mw_job_record *job) {
     const mw_jobs *jobs = job->jobs;
-    mw_event *event = mw_event_new(jobs->results, jobs->event_type, STATUS_SEVERITY, "Job %s is %s",
-                                   job->id, mw_job_state_name(job->state));
+    const char *substate = mw_job_substate_name(mw_job_position_of(job));
+    mw_event *event =
+        mw_event_new(jobs->results, jobs->event_type, STATUS_SEVERITY, "Job %s is %s%s%s", job->id,
+                     mw_job_state_name(job->state), substate ? "/" : "", substate ? substate : "");
     void *response = UA_new(jobs->response_type);
     mw_event_set(event, "JobOrder", job->order);
     if (response && fill_response(job, response)) {
