@@ -188,7 +188,6 @@ static UA_StatusCode get_all(void *context, mw_command *command) {
 static void restore(void *context, mw_notice *notice) {
     const mw_tester *tester = context;
     const UA_Variant *recipes = mw_node_value(tester->first_recipes);
-    (void)notice;
     for (size_t i = 0; i < recipes->arrayLength; i++) {
         UA_Variant recipe = mw_variant_item(recipes, i);
         UA_ByteString data = mw_encode(recipe.data, recipe.type);
@@ -205,6 +204,7 @@ static void restore(void *context, mw_notice *notice) {
         UA_ByteString_clear(&data);
     }
     mw_node_set_status(tester->first_recipes, UA_STATUSCODE_BADNODATA); /* frees them */
+    mw_node_store(notice->node, true); /* before a client's refused call could roll them back */
     list_ids(tester);
 }
 
