@@ -88,6 +88,22 @@ for (const [name, startPlc] of Object.entries({ TCP: tcpPlc, RTU: rtuPlc }))
       );
     });
 
+    test("function 22 changes one bit of a register and leaves the rest to the PLC", async (t) => {
+      const plc = Object.assign(await startPlc(t), { masks: true });
+      plc.set("holding", 9, 0x8001);
+      const tags = [{ signal: "WasteIndicator", address: "holding 9.3" }];
+      const { client } = await startLinked(t, plc.link, tags);
+      for (const [on, word] of [
+        [true, 0x8009],
+        [false, 0x8001],
+      ]) {
+        // prettier-ignore
+        await client.set("m/WasteIndicator", "Boolean", on);
+        assert.equal(plc.word(9), word);
+      }
+      assert.deepEqual(plc.writes(), []);
+    });
+
     test("a late reply shifts no value, however late it is", async (t) => {
       const plc = await startPlc(t);
       const starts = [100, 200, 300]; // three requests whose replies look alike

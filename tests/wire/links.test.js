@@ -93,6 +93,18 @@ describe("values and events", { concurrency: true }, () => {
     assert.equal(await client.value("m/LastStroke/Count"), 2);
   });
 
+  test("good, scrap and empty strokes each have a counter", async (t) => {
+    const plc = await tcpPlc(t);
+    const outcomes = { Stroke: "GOOD", ScrapStroke: "SCRAP", EmptyStroke: "EMPTY" };
+    const tags = Object.keys(outcomes).map((name, at) => word(`Reports/${name}`, at));
+    const { client } = await startLinked(t, plc.link, tags, press);
+    for (const [at, outcome] of Object.values(outcomes).entries()) {
+      plc.set("holding", at, 1);
+      await client.becomes("m/LastStroke/Count", at + 1);
+      assert.equal(await client.value("m/LastStroke/Outcome/ValueAsText"), outcome);
+    }
+  });
+
   test("a roll ends with its last length if the PLC resets that as it counts", async (t) => {
     const plc = await tcpPlc(t);
     const tags = [

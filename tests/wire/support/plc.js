@@ -36,6 +36,8 @@ class Plc {
   requests = [];
   /** Gets a request. May give an exception's code, "ignore", or a promise that holds the reply. */
   meddle = () => {};
+  /** Whether it has function 22, which jsmodbus lacks. */
+  masks = false;
 
   /** Sets registers from hexadecimal bytes, or from numbers. */
   set(table, start, ...words) {
@@ -77,6 +79,11 @@ class Plc {
       const [start, count] = pdu.length < 5 ? [] : [pdu.readUInt16BE(1), pdu.readUInt16BE(3)];
       const request = { code: pdu[0], start, count, hex: pdu.toString("hex") };
       this.requests.push(request);
+      if (request.code === 22 && this.masks) {
+        const [and, or] = [count, pdu.readUInt16BE(5)];
+        this.set("holding", start, (this.word(start) & and) | (or & ~and));
+        return output.write(frame);
+      }
       const verdict = (await this.meddle(request)) ?? (pdu[0] > 16 ? EXCEPTION.function : 0);
       const refusal = [frame[head - 1], pdu[0] | 0x80, verdict];
       if (!verdict) inner.emit("data", frame);
