@@ -65,7 +65,7 @@ test-release: test-programs node_modules/.package-lock.json package
 	@deps/install-packages.sh release
 	@$(NODE) tests/wire/support/prepare.js && $(NODE) --test --test-reporter=spec tests/release/*.test.js
 
-record-release: test-programs node_modules/.package-lock.json
+record-release: test-programs node_modules/.package-lock.json all
 	@deps/install-packages.sh release
 	@$(NODE) tests/wire/support/prepare.js && $(NODE) tests/release/record.js
 

@@ -5,6 +5,7 @@ import path from "node:path";
 import { test } from "node:test";
 import { run } from "../wire/support/process.js";
 import * as facts from "./facts.js";
+import { routes, topics } from "./outlets.js";
 
 const releases = fs.readdirSync(facts.RECORDS);
 
@@ -35,6 +36,11 @@ for (const release of releases) {
 
   test(`the demo has the namespaces and NodeIds of ${release}`, async (t) =>
     assertKept("nodes.txt", await facts.nodes(t)));
+
+  test(`the page has the routes and metrics of ${release}`, async (t) =>
+    assertKept("routes.txt", await routes(t)));
+
+  test(`MQTT has the topics of ${release}`, async (t) => assertKept("topics.txt", await topics(t)));
 
   test(`the plant file and data folder of ${release} open whole`, async (t) =>
     assertKept("data.txt", await facts.data(t, record)));

@@ -10,6 +10,7 @@ import { program, root, scratch } from "../wire/support/process.js";
 import { PASSWORD } from "../wire/support/security.js";
 import { Mes } from "../wire/support/tester.js";
 import * as facts from "./facts.js";
+import { routes, topics } from "./outlets.js";
 
 const version = facts.output(program, ["--version"]).split(/\s/)[1];
 const record = path.join(facts.RECORDS, version);
@@ -59,6 +60,8 @@ test(`record release ${version}`, async (t) => {
   write("constants.txt", facts.constants(t));
   write("options.txt", facts.options());
   write("nodes.txt", await facts.nodes(t));
+  write("routes.txt", await routes(t));
+  write("topics.txt", await topics(t));
   await makeData(t);
   // What a start adds or changes is not the record's, and differs between two starts.
   const again = new Set(await facts.data(t, record));
