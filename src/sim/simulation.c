@@ -15,7 +15,7 @@ static const mw_simulator *const simulators[] = {
 
 enum {
     SHORTEST_PAUSE_MS = 10,
-    LONGEST_TURN_MS = 50, /* clients are served at least this often, however high the speed */
+    LONGEST_TURN_MS = 10, /* clients are served at least this often, however high the speed */
     LONGEST_BACKLOG_MS = 1000
 };
 
