@@ -34,6 +34,7 @@ typedef struct attempt {
     bool accepted;
     char problem[200]; /* it is over once there is one */
     char detail[128];  /* the first error that libmosquitto has logged */
+    long verdict;      /* on the broker's certificate */
 } attempt;
 
 struct mw_mqtt_connection {
@@ -62,6 +63,15 @@ static void fail(mw_mqtt_connection *self, const char *format, ...) {
     va_end(arguments);
 }
 
+/* The connection, and its verdict with it, may be gone by the time that its failure is reported. A
+ * wrong name is libmosquitto's own finding: it logs that, and leaves the verdict unspecified. */
+static void note_verdict(attempt *now) {
+    SSL *tls = mosquitto_ssl_get(now->client);
+    long verdict = tls ? SSL_get_verify_result(tls) : X509_V_OK;
+    if (verdict != X509_V_OK && verdict != X509_V_ERR_UNSPECIFIED)
+        now->verdict = verdict;
+}
+
 /* `result` is a MOSQ_ERR_*, or the reason code of a DISCONNECT. */
 static void check(mw_mqtt_connection *self, int result) {
     if (result == MOSQ_ERR_SUCCESS)
@@ -69,11 +79,10 @@ static void check(mw_mqtt_connection *self, int result) {
     const char *cause = result >= MQTT_RC_UNSPECIFIED  ? mosquitto_reason_string(result)
                         : result == MOSQ_ERR_KEEPALIVE ? "the broker has stopped answering"
                                                        : mosquitto_strerror(result);
-    SSL *tls = mosquitto_ssl_get(self->now.client);
-    long verdict = tls ? SSL_get_verify_result(tls) : X509_V_OK;
-    if (verdict != X509_V_OK)
+    note_verdict(&self->now);
+    if (self->now.verdict != X509_V_OK)
         fail(self, "its certificate is not accepted: %s; check \"ca_file\"",
-             X509_verify_cert_error_string(verdict));
+             X509_verify_cert_error_string(self->now.verdict));
     else if (result == MQTT_RC_SESSION_TAKEN_OVER)
         fail(self, "another server has connected with the same \"publisher_id\"");
     else if (*self->now.detail)
@@ -85,7 +94,10 @@ static void check(mw_mqtt_connection *self, int result) {
 static void on_log(struct mosquitto *client, void *context, int level, const char *line) {
     attempt *now = &((mw_mqtt_connection *)context)->now;
     (void)client;
-    if (level == MOSQ_LOG_ERR && !*now->detail)
+    if (level != MOSQ_LOG_ERR)
+        return;
+    note_verdict(now);
+    if (!*now->detail)
         mw_text_copy(now->detail, sizeof now->detail, line, strlen(line));
 }
 
