@@ -1,8 +1,10 @@
 // The routes behind the page, checked against what an OPC UA client sees.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { scryptSync } from "node:crypto";
 import fs from "node:fs";
 import net from "node:net";
+import path from "node:path";
 import { test } from "node:test";
 import { connect } from "./support/client.js";
 import { cutter } from "./support/cutter.js";
@@ -227,6 +229,29 @@ test("a locked plant needs a login, and roles and trust are those of OPC UA", as
   assert.equal(await operator.status("api/plant"), 401);
   await server.verb("user", "remove", "eve");
   assert.equal(await engineer.status("api/rejected"), 401);
+});
+
+test("the 257th login ends the one that has been idle longest", async (t) => {
+  const server = await serveLocked(t, {}, HTTP);
+  const routes = await Routes.of(server);
+  await server.verb("user", "add", "ada", "--role", "observer");
+  // A hash names its own costs. With the real ones, these logins would take half a minute.
+  const hash = scryptSync(PASSWORD, "00", 32, { N: 2, r: 8, p: 1 }).toString("hex");
+  const file = path.join(path.dirname(server.plantFile), "plant.data/security/users/ada");
+  fs.writeFileSync(file, `observer scrypt:1:8:1:00:${hash}\n`);
+  const logins = [];
+  const add = async () => {
+    const { token } = (await routes.post("login", { user: "ada", password: PASSWORD })).json;
+    logins.push(routes.with({ Authorization: `Bearer ${token}` }));
+  };
+  while (logins.length < 256) await add();
+  assert.equal(await logins[0].status("api/plant"), 200);
+
+  await add();
+  const ended = [];
+  for (const [index, login] of logins.entries())
+    if ((await login.status("api/plant")) !== 200) ended.push(index);
+  assert.deepEqual(ended, [1]);
 });
 
 test("metrics follow alarms, and escape what users have named", async (t) => {
