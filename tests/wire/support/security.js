@@ -6,7 +6,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { connect, opcua } from "./client.js";
 import { cutter } from "./cutter.js";
-import { run, scratch, serve } from "./process.js";
+import { build, run, scratch, serve } from "./process.js";
 
 export const PASSWORD = "correct horse";
 export const password = (userName, secret = PASSWORD) => ({
@@ -15,7 +15,20 @@ export const password = (userName, secret = PASSWORD) => ({
   password: secret,
 });
 
-/** Makes certificates. Keys are slow to make, so clients share one and authorities another. */
+/** Keys are slow to make, so all tests share the one of each name and length. */
+function sharedKey(name, modulusLength) {
+  const file = path.join(build, "test-cache", `${name}-${modulusLength}.key`);
+  if (!fs.existsSync(file)) {
+    const { privateKey } = crypto.generateKeyPairSync("rsa", { modulusLength });
+    const unfinished = `${file}.${process.pid}`;
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.writeFileSync(unfinished, privateKey.export({ type: "pkcs8", format: "pem" }));
+    fs.renameSync(unfinished, file);
+  }
+  return fs.readFileSync(file);
+}
+
+/** Makes certificates. Clients share one key, and authorities another. */
 export class Office {
   constructor(t) {
     this.folder = scratch(t, {
@@ -30,10 +43,8 @@ export class Office {
 
   key(name, modulusLength = 2048) {
     const file = path.join(this.folder, `${name}.key`);
-    if (!fs.existsSync(file)) {
-      const { privateKey } = crypto.generateKeyPairSync("rsa", { modulusLength });
-      fs.writeFileSync(file, privateKey.export({ type: "pkcs8", format: "pem" }), { mode: 0o600 });
-    }
+    if (!fs.existsSync(file))
+      fs.writeFileSync(file, sharedKey(name, modulusLength), { mode: 0o600 });
     return file;
   }
 
